@@ -1,0 +1,118 @@
+package account
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// Grant is something that an application may be allowed to do.
+type Grant string
+
+// The grants, as they are stored and as admins name them.
+const (
+	GrantPassword          Grant = "password"
+	GrantRefreshToken      Grant = "refresh_token"
+	GrantJWTBearer         Grant = "jwt_bearer"
+	GrantClientCredentials Grant = "client_credentials"
+	GrantAuthorizationCode Grant = "authorization_code"
+	GrantDeviceCode        Grant = "device_code"
+	GrantHandoff           Grant = "handoff"
+)
+
+func allGrants() []Grant {
+	return []Grant{GrantPassword, GrantRefreshToken, GrantJWTBearer, GrantClientCredentials,
+		GrantAuthorizationCode, GrantDeviceCode, GrantHandoff}
+}
+
+// Application is a launcher, game, site or service. One that came from [Applications] is shared: do not change it.
+// The JSON names are stored.
+type Application struct {
+	ID id.App `json:"-"`
+	Settings
+	Secrets   []Secret  `json:"secrets,omitempty"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// Settings are what an admin may say about an application. Lifetimes are seconds, and zero means the server's.
+type Settings struct {
+	Name           string   `json:"name"`
+	ClientID       string   `json:"client_id"`
+	Public         bool     `json:"public,omitempty"`
+	Grants         []Grant  `json:"grants,omitempty"`
+	Scopes         []string `json:"scopes,omitempty"`
+	RedirectURIs   []string `json:"redirect_uris,omitempty"`
+	Env            []string `json:"env,omitempty"`
+	HandoffTargets []id.App `json:"handoff_targets,omitempty"`
+	RevokeOnReplay bool     `json:"revoke_on_replay,omitempty"`
+	AccessTTL      int32    `json:"access_token_ttl,omitempty"`
+	MaxAccessTTL   int32    `json:"max_access_token_ttl,omitempty"`
+	RefreshTTL     int32    `json:"refresh_token_ttl,omitempty"`
+	HandoffTTL     int32    `json:"handoff_ttl,omitempty"`
+}
+
+// Allows reports whether the application has a grant.
+func (s *Settings) Allows(grant Grant) bool { return slices.Contains(s.Grants, grant) }
+
+func (a *Application) normalize() error {
+	const maxNameChars, maxClientIDChars = 100, 128
+	var m mistakes
+	if m.text("name", &a.Name, maxNameChars); a.Name == "" {
+		m.addf("an application needs a name")
+	}
+	if m.text("client_id", &a.ClientID, maxClientIDChars); strings.ContainsFunc(a.ClientID, unfitForClientID) {
+		m.addf("client_id may hold only printable ASCII, without spaces or colons")
+	}
+	m.words("scopes", &a.Scopes, ` "\`)
+	m.words("env", &a.Env, ",")
+	a.checkGrants(&m)
+	a.checkRedirectURIs(&m)
+	a.checkLifetimes(&m)
+	return m.err()
+}
+
+func unfitForClientID(r rune) bool { return r <= ' ' || r > '~' || r == ':' }
+
+func (a *Application) checkGrants(m *mistakes) {
+	a.Grants, a.HandoffTargets = sortedSet(a.Grants), sortedSet(a.HandoffTargets)
+	for _, grant := range a.Grants {
+		if !slices.Contains(allGrants(), grant) {
+			m.addf("there is no grant %.40q; there are %v", grant, allGrants())
+		}
+	}
+	if a.Public && a.Allows(GrantClientCredentials) {
+		m.addf("a public application has no secret, so it cannot have the client_credentials grant")
+	}
+	if (a.ID == id.Sallyport && a.Allows(GrantHandoff)) || slices.Contains(a.HandoffTargets, id.Sallyport) {
+		m.addf("application 1 is never the source or the target of a handoff")
+	}
+}
+
+func (a *Application) checkRedirectURIs(m *mistakes) {
+	const maxURIs, maxURIBytes = 32, 1024
+	if a.RedirectURIs = sortedSet(a.RedirectURIs); len(a.RedirectURIs) > maxURIs {
+		m.addf("redirect_uris has more than %d entries", maxURIs)
+	}
+	for _, text := range a.RedirectURIs {
+		uri, err := url.Parse(text)
+		if err != nil || !uri.IsAbs() || uri.Opaque != "" || strings.ContainsAny(text, "# ") || len(text) > maxURIBytes {
+			m.addf("the redirect URI %.80q must be absolute, with no fragment or space", text)
+		}
+	}
+}
+
+func (a *Application) checkLifetimes(m *mistakes) {
+	const most = int32(token.MaxLifetime / time.Second)
+	for _, seconds := range []int32{a.AccessTTL, a.MaxAccessTTL, a.RefreshTTL, a.HandoffTTL} {
+		if seconds < 0 || seconds > most {
+			m.addf("a lifetime is between 0 and %d seconds (90 days), not %d", most, seconds)
+		}
+	}
+	if a.MaxAccessTTL != 0 && a.MaxAccessTTL < a.AccessTTL {
+		m.addf("max_access_token_ttl is below access_token_ttl")
+	}
+}

@@ -1,0 +1,193 @@
+package account
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/revocation"
+	"github.com/sallyport-sso/sallyport/internal/seal"
+)
+
+// ApplicationStore keeps applications. One that does not exist is a NotFound refusal, and a client id that is taken
+// AlreadyExists.
+type ApplicationStore interface {
+	// InsertApplication gives the application an id that was never used, starting at 1.
+	InsertApplication(ctx context.Context, app *Application) error
+	UpdateApplication(ctx context.Context, app *Application) error
+	// DeleteApplication also deletes what belongs to the application.
+	DeleteApplication(ctx context.Context, app id.App) error
+	Application(ctx context.Context, app id.App) (*Application, error)
+	// Applications returns them all, by id.
+	Applications(ctx context.Context) ([]*Application, error)
+}
+
+// Applications creates and changes applications, and holds them all in memory.
+type Applications struct {
+	store  ApplicationStore
+	log    *change.Log
+	master *seal.MasterKey
+	now    func() time.Time
+	index  atomic.Pointer[applicationIndex]
+}
+
+type applicationIndex struct {
+	all        []*Application
+	byID       map[id.App]*Application
+	byClientID map[string]*Application
+}
+
+// NewApplications returns the applications of a directory.
+func NewApplications(store ApplicationStore, log *change.Log, master *seal.MasterKey, now func() time.Time) *Applications {
+	a := &Applications{store: store, log: log, master: master, now: now}
+	a.index.Store(new(applicationIndex))
+	log.Follow(a)
+	return a
+}
+
+// Apply implements [change.Follower].
+func (a *Applications) Apply(ctx context.Context, entries []change.Entry) error {
+	if slices.ContainsFunc(entries, func(e change.Entry) bool { return e.Kind == change.AppChanged }) {
+		return a.Reload(ctx)
+	}
+	return nil
+}
+
+// Reload implements [change.Follower].
+func (a *Applications) Reload(ctx context.Context) error {
+	all, err := a.store.Applications(ctx)
+	if err != nil {
+		return fmt.Errorf("load applications: %w", err)
+	}
+	index := &applicationIndex{all: all, byID: map[id.App]*Application{}, byClientID: map[string]*Application{}}
+	for _, app := range all {
+		index.byID[app.ID], index.byClientID[app.ClientID] = app, app
+	}
+	a.index.Store(index)
+	return nil
+}
+
+// All returns every application, by id.
+func (a *Applications) All() []*Application { return a.index.Load().all }
+
+// Get returns an application, or a NotFound refusal.
+func (a *Applications) Get(app id.App) (*Application, error) {
+	if found := a.index.Load().byID[app]; found != nil {
+		return found, nil
+	}
+	return nil, refusal.Newf(refusal.NotFound, "there is no application %d", app)
+}
+
+// Create stores a new application and returns its secret: the given one, or else a random one.
+func (a *Applications) Create(ctx context.Context, settings Settings, secret string) (_ *Application, _ string, err error) {
+	app := &Application{Settings: settings, CreatedAt: a.now()}
+	if app.ClientID = trim(app.ClientID); app.ClientID == "" {
+		app.ClientID = strings.ToLower(rand.Text())
+	}
+	if len(app.Grants) == 0 {
+		app.Grants = []Grant{GrantAuthorizationCode, GrantRefreshToken}
+	}
+	if err := app.normalize(); err != nil {
+		return nil, "", err
+	}
+	if !app.Public || secret != "" {
+		if secret, err = a.addSecret(app, secret); err != nil {
+			return nil, "", err
+		}
+	}
+	return app, secret, a.log.Commit(ctx, func(ctx context.Context) error {
+		if err := a.checkTargetsExist(ctx, app.HandoffTargets, nil); err != nil {
+			return err
+		}
+		if err := a.store.InsertApplication(ctx, app); err != nil {
+			return err
+		}
+		return a.announce(ctx, app.ID)
+	})
+}
+
+// Update changes an application's settings.
+func (a *Applications) Update(ctx context.Context, appID id.App, edit func(*Settings) error) (*Application, error) {
+	return a.change(ctx, appID, func(ctx context.Context, app *Application) error {
+		before := app.Settings
+		if err := edit(&app.Settings); err != nil {
+			return err
+		}
+		if app.ClientID != before.ClientID || app.Public != before.Public {
+			return refusal.New(refusal.InvalidArgument, "client_id and public are fixed when an application is created")
+		}
+		if app.ID == id.Sallyport && !app.Allows(GrantJWTBearer) {
+			return refusal.New(refusal.InvalidArgument, "application 1 needs the jwt_bearer grant: the admin credential uses it")
+		}
+		if err := app.normalize(); err != nil {
+			return err
+		}
+		return a.checkTargetsExist(ctx, app.HandoffTargets, before.HandoffTargets)
+	})
+}
+
+// Revoke ends the chains and service tokens begun so far in an application.
+func (a *Applications) Revoke(ctx context.Context, app id.App) error {
+	return a.log.Commit(ctx, func(ctx context.Context) error {
+		if _, err := a.store.Application(ctx, app); err != nil {
+			return err
+		}
+		return a.log.Append(ctx, change.Entry{Kind: change.AppRevoked, Subject: app.String(), KeepUntil: revocation.KeepUntil(a.now())})
+	})
+}
+
+// Delete revokes an application and removes it. It stays in others' lists of targets: an emptied list would allow all.
+func (a *Applications) Delete(ctx context.Context, app id.App) error {
+	if app == id.Sallyport {
+		return refusal.New(refusal.InvalidArgument, "application 1 is Sallyport itself and cannot be deleted")
+	}
+	return a.log.Commit(ctx, func(ctx context.Context) error {
+		// The notice goes first, so that no node is past the revocation while it still knows the application.
+		if err := a.announce(ctx, app); err != nil {
+			return err
+		}
+		if err := a.Revoke(ctx, app); err != nil {
+			return err
+		}
+		return a.store.DeleteApplication(ctx, app)
+	})
+}
+
+func (a *Applications) change(ctx context.Context, appID id.App, edit func(context.Context, *Application) error) (app *Application, err error) {
+	err = a.log.Commit(ctx, func(ctx context.Context) error {
+		if app, err = a.store.Application(ctx, appID); err != nil {
+			return err
+		}
+		if err := edit(ctx, app); err != nil {
+			return err
+		}
+		if err := a.store.UpdateApplication(ctx, app); err != nil {
+			return err
+		}
+		return a.announce(ctx, appID)
+	})
+	return app, err
+}
+
+func (a *Applications) announce(ctx context.Context, app id.App) error {
+	return a.log.Append(ctx, change.Entry{Kind: change.AppChanged, Subject: app.String()})
+}
+
+func (a *Applications) checkTargetsExist(ctx context.Context, targets, known []id.App) error {
+	for _, target := range targets {
+		if slices.Contains(known, target) {
+			continue
+		}
+		if _, err := a.store.Application(ctx, target); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,68 @@
+package account
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// Credential is what is kept of a long-lived JWT that a script trades for a bound token.
+type Credential struct {
+	ID   id.Credential
+	User id.User
+	// Hash is the SHA-256 of the whole JWT, in hex. It is all that is checked, so no key change can end a credential.
+	Hash string
+	Terms
+	CreatedAt  time.Time
+	LastUsedAt time.Time
+	RevokedAt  time.Time
+}
+
+// Terms are fixed when a credential is made. The JSON names are stored.
+type Terms struct {
+	Label string `json:"label,omitempty"`
+	// Apps, if any, are the only applications that it and its chains may enter.
+	Apps []id.App `json:"apps,omitempty"`
+	// Networks, if any, are the only ones that it and its chains may be used from.
+	Networks  []netip.Prefix `json:"networks,omitempty"`
+	ExpiresAt time.Time      `json:"expires_at,omitzero"`
+}
+
+// Admits reports whether the credential may sign in to an application. Sallyport itself has to be listed.
+func (t *Terms) Admits(app id.App) bool {
+	return slices.Contains(t.Apps, app) || (len(t.Apps) == 0 && app != id.Sallyport)
+}
+
+func (t *Terms) normalize(now time.Time) error {
+	const maxLabelChars, maxEntries = 100, 32
+	var m mistakes
+	m.text("label", &t.Label, maxLabelChars)
+	if t.Apps = sortedSet(t.Apps); len(t.Apps) > maxEntries || len(t.Networks) > maxEntries {
+		m.addf("a credential lists at most %d applications and %d networks", maxEntries, maxEntries)
+	}
+	if !t.ExpiresAt.IsZero() && !t.ExpiresAt.After(now) {
+		m.addf("the expiry, %s, has already passed", t.ExpiresAt.UTC().Format(time.RFC3339))
+	}
+	return m.err()
+}
+
+// CheckLive refuses a credential that was revoked or has expired.
+func (c *Credential) CheckLive(now time.Time) error {
+	switch {
+	case !c.RevokedAt.IsZero():
+		return refusal.New(refusal.TokenRevoked, "the credential was revoked")
+	case !c.ExpiresAt.IsZero() && !now.Before(c.ExpiresAt):
+		return refusal.Newf(refusal.TokenExpired, "the credential expired at %s", c.ExpiresAt.UTC().Format(time.RFC3339))
+	}
+	return nil
+}
+
+func hashCredential(jwt string) string {
+	sum := sha256.Sum256([]byte(trim(jwt)))
+	return hex.EncodeToString(sum[:])
+}

@@ -1,0 +1,103 @@
+package account
+
+import (
+	"context"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/revocation"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// CredentialStore keeps credentials. One that does not exist is a NotFound refusal.
+type CredentialStore interface {
+	InsertCredential(ctx context.Context, credential *Credential) error
+	MarkCredentialRevoked(ctx context.Context, credential id.Credential, at time.Time) error
+	Credential(ctx context.Context, credential id.Credential) (*Credential, error)
+	CredentialByHash(ctx context.Context, hash string) (*Credential, error)
+	// CredentialsOf returns a user's credentials, by id.
+	CredentialsOf(ctx context.Context, user id.User) ([]*Credential, error)
+}
+
+// Signer signs claims with the server's current key.
+type Signer interface {
+	Sign(claims token.Claims) (string, error)
+}
+
+// TokenPath is the token endpoint's path below the public URL. A credential names it as its audience.
+const TokenPath = "/restapi/oauth/token"
+
+// Credentials makes, finds and revokes credentials.
+type Credentials struct {
+	Store     CredentialStore
+	Log       *change.Log
+	Signer    Signer
+	PublicURL string
+	Now       func() time.Time
+}
+
+// Create makes a credential and returns its JWT, which cannot be had again.
+func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*Credential, string, error) {
+	credential := &Credential{ID: id.Credential(id.Random()), User: user, Terms: terms, CreatedAt: c.Now()}
+	if err := credential.normalize(credential.CreatedAt); err != nil {
+		return nil, "", err
+	}
+	claims := token.Claims{
+		Kind: token.Credential, Issuer: c.PublicURL, Audience: c.PublicURL + TokenPath,
+		ID: string(credential.ID), Subject: user.String(), IssuedAt: credential.CreatedAt.Unix(),
+	}
+	if !terms.ExpiresAt.IsZero() {
+		claims.ExpiresAt = terms.ExpiresAt.Unix()
+	}
+	jwt, err := c.Signer.Sign(claims)
+	if err != nil {
+		return nil, "", err
+	}
+	credential.Hash = hashCredential(jwt)
+	return credential, jwt, c.Log.Commit(ctx, func(ctx context.Context) error {
+		return c.Store.InsertCredential(ctx, credential)
+	})
+}
+
+// Find returns the credential that a JWT is, live or not.
+func (c *Credentials) Find(ctx context.Context, jwt string) (*Credential, error) {
+	credential, err := c.Store.CredentialByHash(ctx, hashCredential(jwt))
+	if refusal.Is(err, refusal.NotFound) {
+		return nil, refusal.New(refusal.TokenUnknown, "this is not a credential that the server knows")
+	}
+	return credential, err
+}
+
+// Revoke ends a credential and the chains made from it.
+func (c *Credentials) Revoke(ctx context.Context, credentialID id.Credential) error {
+	return c.Log.Commit(ctx, func(ctx context.Context) error {
+		credential, err := c.Store.Credential(ctx, credentialID)
+		if err != nil || !credential.RevokedAt.IsZero() {
+			return err
+		}
+		if err := c.Store.MarkCredentialRevoked(ctx, credentialID, c.Now()); err != nil {
+			return err
+		}
+		return c.Log.Append(ctx, change.Entry{
+			Kind: change.CredentialRevoked, Subject: string(credentialID), KeepUntil: revocation.KeepUntil(c.Now()),
+		})
+	})
+}
+
+// RevokeAllOf ends every credential of a user.
+func (c *Credentials) RevokeAllOf(ctx context.Context, user id.User) error {
+	return c.Log.Commit(ctx, func(ctx context.Context) error {
+		credentials, err := c.Store.CredentialsOf(ctx, user)
+		if err != nil {
+			return err
+		}
+		for _, credential := range credentials {
+			if err := c.Revoke(ctx, credential.ID); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,86 @@
+package account
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/nyaruka/phonenumbers"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const (
+	maxEmailBytes      = 254
+	maxExtensionDigits = 16
+)
+
+// Login names one user, in the one spelling that is stored: an e-mail address, or a phone number and extension.
+type Login struct {
+	Email     string
+	Phone     string
+	Extension string
+}
+
+// ParseLogin reads a login as a person typed it. An extension in the name ("number*extension") wins over the
+// separate one, and an e-mail address needs none.
+func ParseLogin(name, extension string) (login Login, err error) {
+	if strings.Contains(name, "@") {
+		login.Email, err = parseEmail(name)
+		return login, err
+	}
+	if number, inName, found := strings.Cut(name, "*"); found {
+		name, extension = number, inName
+	}
+	if login.Phone, err = parsePhone(name); err != nil {
+		return Login{}, err
+	}
+	login.Extension, err = parseExtension(extension)
+	return login, err
+}
+
+// invisible reports the characters that come along, unseen, with pasted text.
+func invisible(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+
+func trim(text string) string { return strings.TrimFunc(text, invisible) }
+
+func parseEmail(text string) (string, error) {
+	email := norm.NFC.String(strings.ToLower(trim(text)))
+	local, domain, _ := strings.Cut(email, "@")
+	unfit := func(r rune) bool {
+		return invisible(r) || unicode.IsControl(r) || r == utf8.RuneError || strings.ContainsRune(`@<>,;"`, r)
+	}
+	if local == "" || domain == "" || len(email) > maxEmailBytes || strings.ContainsFunc(local+domain, unfit) {
+		return "", refusal.Newf(refusal.InvalidArgument, "%.80q is not an e-mail address", text)
+	}
+	return email, nil
+}
+
+// parsePhone returns a number in E.164 form. It must have its country code, with or without "+" or "00".
+func parsePhone(text string) (string, error) {
+	digits := strings.Map(func(r rune) rune {
+		if invisible(r) || unicode.Is(unicode.Pd, r) || strings.ContainsRune("()[]./", r) {
+			return -1
+		}
+		return r
+	}, text)
+	digits = strings.TrimPrefix(strings.TrimPrefix(digits, "+"), "00")
+	if allDigits(digits) {
+		number, err := phonenumbers.Parse("+"+digits, "")
+		if err == nil && phonenumbers.IsPossibleNumberWithReason(number) == phonenumbers.IS_POSSIBLE {
+			return phonenumbers.Format(number, phonenumbers.E164), nil
+		}
+	}
+	return "", refusal.Newf(refusal.InvalidArgument, "%.40q is not a phone number with its country code", text)
+}
+
+func parseExtension(text string) (string, error) {
+	extension := trim(text)
+	if len(extension) > maxExtensionDigits || !allDigits(extension) {
+		return "", refusal.Newf(refusal.InvalidArgument, "an extension is up to %d digits, not %.40q", maxExtensionDigits, text)
+	}
+	return extension, nil
+}
+
+func allDigits(text string) bool { return strings.Trim(text, "0123456789") == "" }

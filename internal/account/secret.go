@@ -1,0 +1,80 @@
+package account
+
+import (
+	"crypto/rand"
+	"crypto/subtle"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const minSecretBytes, maxSecretBytes = 8, 256
+
+// Secret is what is kept of a client secret. The JSON names are stored.
+type Secret struct {
+	ID string `json:"id"`
+	// Hash is keyed with the master key, so that a weak secret cannot be guessed from a copy of the directory.
+	Hash      string    `json:"hash"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+func (a *Applications) hashSecret(secretID, secret string) string {
+	return a.master.Derive("client secret", secretID+secret)
+}
+
+// addSecret gives an application a secret, a random one if none is given, and returns it.
+func (a *Applications) addSecret(app *Application, secret string) (string, error) {
+	if secret == "" {
+		secret = rand.Text() + rand.Text()
+	}
+	switch {
+	case app.Public:
+		return "", refusal.New(refusal.InvalidArgument, "a public application has no secret")
+	case len(secret) < minSecretBytes || len(secret) > maxSecretBytes:
+		return "", refusal.Newf(refusal.InvalidArgument, "a client secret has %d to %d bytes", minSecretBytes, maxSecretBytes)
+	case secret != trim(secret) || strings.ContainsFunc(secret, unicode.IsControl):
+		return "", refusal.New(refusal.InvalidArgument, "a client secret cannot begin or end with white space, or hold a control character")
+	}
+	secretID := id.Random()[:8]
+	app.Secrets = append(app.Secrets, Secret{ID: secretID, Hash: a.hashSecret(secretID, secret), CreatedAt: a.now()})
+	return secret, nil
+}
+
+// ClientAuth is one reading of how a client named itself.
+type ClientAuth struct {
+	ClientID string
+	Secret   string
+}
+
+// Authenticate returns the application that any of the readings proves. A public application proves itself by its
+// client id alone.
+func (a *Applications) Authenticate(readings []ClientAuth) (*Application, error) {
+	if len(readings) == 0 {
+		return nil, refusal.New(refusal.ClientMissing, "client_id is missing")
+	}
+	for _, reading := range readings {
+		app, secret := a.index.Load().byClientID[trim(reading.ClientID)], trim(reading.Secret)
+		switch {
+		case app == nil:
+		case app.Public && secret == "":
+			return app, nil
+		case secret == "":
+			return nil, refusal.New(refusal.ClientMissing, "this application must send its client secret")
+		case a.hasSecret(app, secret):
+			return app, nil
+		}
+	}
+	return nil, refusal.New(refusal.ClientInvalid, "unknown client or wrong client secret")
+}
+
+func (a *Applications) hasSecret(app *Application, secret string) bool {
+	for _, kept := range app.Secrets {
+		if subtle.ConstantTimeCompare([]byte(a.hashSecret(kept.ID, secret)), []byte(kept.Hash)) == 1 {
+			return true
+		}
+	}
+	return false
+}

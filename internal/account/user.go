@@ -1,0 +1,66 @@
+// Package account owns who can sign in and to what: users, applications and credentials.
+package account
+
+import (
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+)
+
+// User is a person or a service account. One that came from [Users] is shared: do not change it.
+type User struct {
+	ID id.User
+	Login
+	Profile
+	PasswordHash string
+	// Revision rises whenever all of the user's sessions must end.
+	Revision  int64
+	CreatedAt time.Time
+}
+
+// Profile is what an admin may say about a user. The JSON names are stored.
+type Profile struct {
+	Nick           string   `json:"nick,omitempty"`
+	Language       string   `json:"lng,omitempty"`
+	Country        string   `json:"cntry,omitempty"`
+	Premium        []string `json:"prem,omitempty"`
+	Tags           []string `json:"tags,omitempty"`
+	Links          []string `json:"links,omitempty"`
+	OutsideApps    []int32  `json:"outside_apps,omitempty"`
+	Disabled       bool     `json:"disabled,omitempty"`
+	SSOOnly        bool     `json:"sso_only,omitempty"`
+	ServiceAccount bool     `json:"service_account,omitempty"`
+}
+
+// Normalize gives every field its stored spelling, and reports all that cannot be stored.
+func (u *User) Normalize() error {
+	const maxNickChars, maxCodeChars, maxOutsideApps = 64, 16, 64
+	var m mistakes
+	m.parsed(&u.Email, parseEmail)
+	m.parsed(&u.Phone, parsePhone)
+	m.parsed(&u.Extension, parseExtension)
+	if u.Email == "" && u.Phone == "" && !u.ServiceAccount {
+		m.addf("a user needs an e-mail address or a phone number")
+	}
+	if u.Extension != "" && u.Phone == "" {
+		m.addf("an extension needs a phone number")
+	}
+	if u.ServiceAccount && u.PasswordHash != "" {
+		m.addf("a service account has no password")
+	}
+	m.text("nick", &u.Nick, maxNickChars)
+	m.text("lng", &u.Language, maxCodeChars)
+	m.text("cntry", &u.Country, maxCodeChars)
+	m.words("tags", &u.Tags, ",")
+	m.words("links", &u.Links, ",")
+	u.Premium = sortedSet(u.Premium)
+	for _, platform := range u.Premium {
+		if platform != "psn" && platform != "live" {
+			m.addf(`prem takes "psn" and "live", not %.20q`, platform)
+		}
+	}
+	if u.OutsideApps = sortedSet(u.OutsideApps); len(u.OutsideApps) > maxOutsideApps {
+		m.addf("outside_apps has more than %d entries", maxOutsideApps)
+	}
+	return m.err()
+}

@@ -1,0 +1,177 @@
+package account
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/cache"
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/password"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/revocation"
+)
+
+// UserStore keeps users. A user who does not exist is a NotFound refusal, and a login that is taken AlreadyExists.
+type UserStore interface {
+	// InsertUser gives a user who has no uid one that was never used.
+	InsertUser(ctx context.Context, user *User) error
+	UpdateUser(ctx context.Context, user *User) error
+	// DeleteUser also deletes the user's credentials and roles.
+	DeleteUser(ctx context.Context, user id.User) error
+	User(ctx context.Context, user id.User) (*User, error)
+	UserByLogin(ctx context.Context, login Login) (*User, error)
+	UsersAfter(ctx context.Context, after id.User, limit int) ([]*User, error)
+}
+
+// FirstAdmin is the uid of the service account that the first start makes. It is far from the uids that a studio
+// brings along, and still exact as a JavaScript number.
+const FirstAdmin id.User = 1<<53 - 1
+
+const cachedUsers = 20_000
+
+// Users creates, finds and changes users.
+type Users struct {
+	store  UserStore
+	log    *change.Log
+	hasher *password.Hasher
+	now    func() time.Time
+	cache  *cache.Cache[id.User, *User]
+}
+
+// NewUsers returns the users of a directory.
+func NewUsers(store UserStore, log *change.Log, hasher *password.Hasher, now func() time.Time) *Users {
+	u := &Users{store: store, log: log, hasher: hasher, now: now, cache: cache.New[id.User, *User](cachedUsers)}
+	log.Follow(u)
+	return u
+}
+
+// Apply implements [change.Follower].
+func (u *Users) Apply(_ context.Context, entries []change.Entry) error {
+	for _, entry := range entries {
+		if entry.Kind == change.UserChanged || entry.Kind == change.UserRevoked {
+			uid, _ := strconv.ParseInt(entry.Subject, 10, 64)
+			u.cache.Forget(id.User(uid))
+		}
+	}
+	return nil
+}
+
+// Reload implements [change.Follower].
+func (u *Users) Reload(context.Context) error {
+	u.cache.Clear()
+	return nil
+}
+
+// Get returns a user, from memory if it can. Do not call it inside a commit: it would keep what may be rolled back.
+func (u *Users) Get(ctx context.Context, uid id.User) (*User, error) {
+	return u.cache.Get(uid, func() (*User, error) { return u.store.User(ctx, uid) })
+}
+
+// Stored returns a user as the directory has them now.
+func (u *Users) Stored(ctx context.Context, uid id.User) (*User, error) {
+	return u.store.User(ctx, uid)
+}
+
+// Find returns the user with a login.
+func (u *Users) Find(ctx context.Context, login Login) (*User, error) {
+	return u.store.UserByLogin(ctx, login)
+}
+
+// List returns users by uid.
+func (u *Users) List(ctx context.Context, after id.User, limit int) ([]*User, error) {
+	return u.store.UsersAfter(ctx, after, limit)
+}
+
+// Create stores a new user. One with no password cannot use the password grant.
+func (u *Users) Create(ctx context.Context, login Login, profile Profile, plain string) (_ *User, err error) {
+	user := &User{Login: login, Profile: profile, CreatedAt: u.now()}
+	if plain != "" {
+		if user.PasswordHash, err = u.hasher.HashNew(ctx, plain); err != nil {
+			return nil, err
+		}
+	}
+	if err := user.Normalize(); err != nil {
+		return nil, err
+	}
+	return user, u.log.Commit(ctx, func(ctx context.Context) error { return u.store.InsertUser(ctx, user) })
+}
+
+// CreateFirstAdmin stores the service account of the admin credential.
+func (u *Users) CreateFirstAdmin(ctx context.Context) error {
+	admin := &User{ID: FirstAdmin, Profile: Profile{Nick: "admin", ServiceAccount: true}, CreatedAt: u.now()}
+	return u.log.Commit(ctx, func(ctx context.Context) error { return u.store.InsertUser(ctx, admin) })
+}
+
+// Update changes a user's login and profile. Disabling a user ends their sessions.
+func (u *Users) Update(ctx context.Context, uid id.User, edit func(*Login, *Profile) error) (*User, error) {
+	return u.change(ctx, uid, func(user *User) error {
+		before := user.Profile
+		if err := edit(&user.Login, &user.Profile); err != nil {
+			return err
+		}
+		if user.ServiceAccount != before.ServiceAccount {
+			return refusal.New(refusal.InvalidArgument, "service_account is fixed when a user is created")
+		}
+		if user.Disabled && !before.Disabled {
+			user.Revision++
+		}
+		return user.Normalize()
+	})
+}
+
+// SetPassword replaces a user's password and ends their sessions.
+func (u *Users) SetPassword(ctx context.Context, uid id.User, plain string) error {
+	hash, err := u.hasher.HashNew(ctx, plain)
+	if err != nil {
+		return err
+	}
+	_, err = u.change(ctx, uid, func(user *User) error {
+		user.PasswordHash = hash
+		user.Revision++
+		return user.Normalize()
+	})
+	return err
+}
+
+// EndSessions ends every session that a user has now.
+func (u *Users) EndSessions(ctx context.Context, uid id.User) error {
+	_, err := u.change(ctx, uid, func(user *User) error {
+		user.Revision++
+		return nil
+	})
+	return err
+}
+
+// Delete ends a user's sessions and erases the user.
+func (u *Users) Delete(ctx context.Context, uid id.User) error {
+	return u.log.Commit(ctx, func(ctx context.Context) error {
+		if err := u.EndSessions(ctx, uid); err != nil {
+			return err
+		}
+		return u.store.DeleteUser(ctx, uid)
+	})
+}
+
+// change edits a stored user and tells every node, as a revocation if the edit raised the revision.
+func (u *Users) change(ctx context.Context, uid id.User, edit func(*User) error) (user *User, err error) {
+	err = u.log.Commit(ctx, func(ctx context.Context) error {
+		if user, err = u.store.User(ctx, uid); err != nil {
+			return err
+		}
+		revision := user.Revision
+		if err := edit(user); err != nil {
+			return err
+		}
+		if err := u.store.UpdateUser(ctx, user); err != nil {
+			return err
+		}
+		entry := change.Entry{Kind: change.UserChanged, Subject: uid.String()}
+		if user.Revision > revision {
+			entry.Kind, entry.Value, entry.KeepUntil = change.UserRevoked, user.Revision, revocation.KeepUntil(u.now())
+		}
+		return u.log.Append(ctx, entry)
+	})
+	return user, err
+}

@@ -1,0 +1,59 @@
+// Package cache keeps a bounded number of values in memory until they are declared out of date.
+package cache
+
+import (
+	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+)
+
+// Cache drops the least recently used value when it is full. It is safe for concurrent use.
+type Cache[K comparable, V any] struct {
+	mu     sync.Mutex
+	values *simplelru.LRU[K, V]
+	// forgets counts calls to Forget and Clear, so that a load which overlapped one is not kept.
+	forgets uint64
+}
+
+// New returns a cache of at most size values.
+func New[K comparable, V any](size int) *Cache[K, V] {
+	values, _ := simplelru.NewLRU[K, V](max(size, 1), nil) // Only a size below 1 is an error.
+	return &Cache[K, V]{values: values}
+}
+
+// Get returns the value for a key, calling load if it has none. Errors are not kept.
+func (c *Cache[K, V]) Get(key K, load func() (V, error)) (V, error) {
+	c.mu.Lock()
+	value, found := c.values.Get(key)
+	forgets := c.forgets
+	c.mu.Unlock()
+	if found {
+		return value, nil
+	}
+	value, err := load()
+	if err != nil {
+		return value, err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.forgets == forgets {
+		c.values.Add(key, value)
+	}
+	return value, nil
+}
+
+// Forget drops a key.
+func (c *Cache[K, V]) Forget(key K) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.forgets++
+	c.values.Remove(key)
+}
+
+// Clear drops every key.
+func (c *Cache[K, V]) Clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.forgets++
+	c.values.Purge()
+}

@@ -1,0 +1,40 @@
+// Package change owns the change log: the one ordered record of revocations and of changes to what nodes keep in
+// memory. Every write to the directory goes through it, and every node follows it.
+package change
+
+import "time"
+
+// Kind says what an entry is about. The strings are stored.
+type Kind string
+
+// Revocations. Their subject is the id of what was revoked.
+const (
+	SessionRevoked Kind = "session_revoked"
+	// UserRevoked ends the user's sessions whose revision is below the entry's Value.
+	UserRevoked Kind = "user_revoked"
+	// AppRevoked ends what began in the application before the entry's Position.
+	AppRevoked        Kind = "app_revoked"
+	CredentialRevoked Kind = "credential_revoked"
+)
+
+// Notices that something must be read again.
+const (
+	UserChanged  Kind = "user_changed"
+	AppChanged   Kind = "app_changed"
+	KeysChanged  Kind = "keys_changed"
+	RolesChanged Kind = "roles_changed"
+)
+
+// noticeLife is how long a notice is kept. A node that falls further behind drops its caches.
+const noticeLife = time.Hour
+
+// Entry is one line of the log.
+type Entry struct {
+	// Position rises in commit order. The store sets it.
+	Position int64
+	Kind     Kind
+	Subject  string
+	Value    int64
+	// KeepUntil is when everything that the entry covers has expired. Left zero, it is set as for a notice.
+	KeepUntil time.Time
+}

@@ -1,0 +1,67 @@
+// Package keyring owns the keys that sign and verify tokens.
+package keyring
+
+import (
+	"context"
+	"crypto"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"fmt"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/seal"
+)
+
+const keyBits = 2048
+
+// Key is a key as the directory keeps it. The JSON names are stored.
+type Key struct {
+	ID    id.Key `json:"-"`
+	Owner id.App `json:"owner"`
+	// Public is PKCS #1 DER.
+	Public []byte `json:"public"`
+	// Sealed is the private key, as PKCS #1 DER sealed with the master key.
+	Sealed    []byte    `json:"sealed,omitempty"`
+	CreatedAt time.Time `json:"created_at"`
+	SignsFrom time.Time `json:"signs_from,omitzero"`
+}
+
+// Store keeps keys.
+type Store interface {
+	NextKeyID(ctx context.Context) (id.Key, error)
+	PutKey(ctx context.Context, key Key) error
+	// Keys returns every key, by id.
+	Keys(ctx context.Context) ([]Key, error)
+}
+
+func generate() (*rsa.PrivateKey, error) {
+	private, err := rsa.GenerateKey(rand.Reader, keyBits)
+	if err != nil {
+		return nil, fmt.Errorf("generate a key: %w", err)
+	}
+	return private, nil
+}
+
+func (k *Key) label() string { return "signing key " + k.ID.String() }
+
+// Open returns the private key.
+func (k *Key) Open(master *seal.MasterKey) (*rsa.PrivateKey, error) {
+	der, err := master.Open(k.label(), k.Sealed)
+	if err != nil {
+		return nil, err
+	}
+	private, err := x509.ParsePKCS1PrivateKey(der)
+	if err != nil {
+		return nil, fmt.Errorf("read %s: %w", k.label(), err)
+	}
+	return private, nil
+}
+
+// loaded is a key made ready for use.
+type loaded struct {
+	Key
+	public *rsa.PublicKey
+	signer crypto.Signer
+}

@@ -1,0 +1,69 @@
+// Package ratelimit owns the limits on how often things may happen.
+package ratelimit
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// Limit allows Max events in each window of its counter.
+type Limit struct {
+	Counter
+	// Group is the name that a refused caller is told.
+	Group string
+	Max   int64
+}
+
+// PerMinute returns a limit with a window of one minute.
+func PerMinute(group, key string, events int) Limit {
+	return Limit{Counter: Counter{Key: group + ":" + key, Window: time.Minute}, Group: group, Max: int64(events)}
+}
+
+// Limiter holds events to limits.
+type Limiter struct {
+	Counters Counters
+}
+
+// Spend runs fn if every limit has room, and counts it against them only if it succeeds.
+func (l Limiter) Spend(ctx context.Context, fn func() error, limits ...Limit) error {
+	counts, err := l.add(ctx, 1, limits)
+	if err != nil {
+		return err
+	}
+	if err = exceeded(limits, counts, 0); err == nil {
+		err = fn()
+	}
+	if err != nil {
+		_, _ = l.add(ctx, -1, limits) // If this fails, the caller loses one event until the window ends.
+	}
+	return err
+}
+
+func (l Limiter) add(ctx context.Context, delta int64, limits []Limit) ([]Count, error) {
+	counters := make([]Counter, len(limits))
+	for i, limit := range limits {
+		counters[i] = limit.Counter
+	}
+	counts, err := l.Counters.Add(ctx, delta, counters...)
+	if err != nil {
+		return nil, fmt.Errorf("count against a rate limit: %w", err)
+	}
+	return counts, nil
+}
+
+// exceeded refuses if any count, with further events added, is past its limit.
+func exceeded(limits []Limit, counts []Count, further int64) error {
+	for i, limit := range limits {
+		if counts[i].Events+further > limit.Max {
+			return &refusal.Error{
+				Reason:  refusal.RateLimited,
+				Message: fmt.Sprintf("too many requests: the %q limit is %d in %d seconds", limit.Group, limit.Max, limit.Window/time.Second),
+				Limit:   &refusal.Limit{RetryAfter: counts[i].ResetIn, Group: limit.Group, Max: limit.Max, Window: limit.Window},
+			}
+		}
+	}
+	return nil
+}

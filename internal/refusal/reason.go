@@ -1,0 +1,56 @@
+package refusal
+
+// Reason is the code of a refusal: "reason" over REST, and ErrorInfo's over gRPC. Programs depend on these strings.
+type Reason string
+
+// About the request.
+const (
+	InvalidArgument Reason = "INVALID_ARGUMENT"
+	NotFound        Reason = "NOT_FOUND"
+	AlreadyExists   Reason = "ALREADY_EXISTS"
+	Conflict        Reason = "CONFLICT"
+	TooLarge        Reason = "TOO_LARGE"
+	RateLimited     Reason = "RATE_LIMITED"
+)
+
+// About the caller.
+const (
+	Unauthenticated  Reason = "UNAUTHENTICATED"
+	PermissionDenied Reason = "PERMISSION_DENIED"
+	ClientMissing    Reason = "CLIENT_MISSING"
+	ClientInvalid    Reason = "CLIENT_INVALID"
+	GrantUnsupported Reason = "GRANT_UNSUPPORTED"
+	GrantNotAllowed  Reason = "GRANT_NOT_ALLOWED"
+	ScopeNotAllowed  Reason = "SCOPE_NOT_ALLOWED"
+	WrongLogin       Reason = "WRONG_LOGIN"
+)
+
+// About a token.
+const (
+	TokenMalformed    Reason = "TOKEN_MALFORMED"
+	TokenInvalid      Reason = "TOKEN_INVALID"
+	TokenWrongKind    Reason = "TOKEN_WRONG_KIND"
+	TokenExpired      Reason = "TOKEN_EXPIRED"
+	TokenRevoked      Reason = "TOKEN_REVOKED"
+	TokenUnknown      Reason = "TOKEN_UNKNOWN"
+	TokenReplayed     Reason = "TOKEN_REPLAYED"
+	WrongAudience     Reason = "WRONG_AUDIENCE"
+	WrongFactor       Reason = "WRONG_FACTOR"
+	AddressNotAllowed Reason = "ADDRESS_NOT_ALLOWED"
+)
+
+// About a handoff.
+const (
+	HandoffNotAllowed Reason = "HANDOFF_NOT_ALLOWED"
+	ChainTooDeep      Reason = "CHAIN_TOO_DEEP"
+	WrongTarget       Reason = "WRONG_TARGET"
+	WrongCleanToken   Reason = "WRONG_CLEAN_TOKEN"
+	SelfBan           Reason = "SELF_BAN"
+)
+
+// About the server.
+const (
+	Unavailable Reason = "UNAVAILABLE"
+	Overloaded  Reason = "OVERLOADED"
+	SpendFailed Reason = "SPEND_FAILED"
+)

@@ -1,0 +1,73 @@
+# The REST route of every gRPC method. The gateway and the OpenAPI document are generated from this file, and the
+# command line's client reads it.
+type: google.api.Service
+config_version: 3
+http:
+  rules:
+    - selector: sallyport.v1.SsoService.Login
+      post: /api/sso/login
+      body: "*"
+    - selector: sallyport.v1.SsoService.Refresh
+      post: /api/sso/refresh
+      body: "*"
+    - selector: sallyport.v1.SsoService.TemporaryJwt
+      post: /api/sso/temporaryJwt
+      body: "*"
+    - selector: sallyport.v1.SsoService.SecurityJwt
+      post: /api/sso/securityJwt
+      body: "*"
+    - selector: sallyport.v1.SsoService.RejectJwt
+      post: /api/sso/rejectJwt
+      body: "*"
+    - selector: sallyport.v1.PublicKeyService.GetPublicKey
+      get: /api/permissions/application/publicKey/{kid}
+    - selector: sallyport.v1.PublicKeyService.GetJwks
+      get: /.well-known/jwks.json
+      additional_bindings:
+        - get: /restapi/oauth/jwks
+    - selector: sallyport.v1.OAuthService.Token
+      post: /restapi/oauth/token
+      body: "*"
+    - selector: sallyport.v1.UserService.CreateUser
+      post: /api/admin/v1/users
+      body: "*"
+    - selector: sallyport.v1.UserService.GetUser
+      get: /api/admin/v1/users/{uid}
+    - selector: sallyport.v1.UserService.ListUsers
+      get: /api/admin/v1/users
+    - selector: sallyport.v1.UserService.UpdateUser
+      patch: /api/admin/v1/users/{uid}
+      body: "user"
+    - selector: sallyport.v1.UserService.SetPassword
+      post: /api/admin/v1/users/{uid}/password
+      body: "*"
+    - selector: sallyport.v1.UserService.DeleteUser
+      delete: /api/admin/v1/users/{uid}
+    - selector: sallyport.v1.ApplicationService.CreateApplication
+      post: /api/admin/v1/applications
+      body: "*"
+    - selector: sallyport.v1.ApplicationService.GetApplication
+      get: /api/admin/v1/applications/{app_id}
+    - selector: sallyport.v1.ApplicationService.ListApplications
+      get: /api/admin/v1/applications
+    - selector: sallyport.v1.ApplicationService.UpdateApplication
+      patch: /api/admin/v1/applications/{app_id}
+      body: "application"
+    - selector: sallyport.v1.ApplicationService.DeleteApplication
+      delete: /api/admin/v1/applications/{app_id}
+    - selector: sallyport.v1.SessionService.Revoke
+      post: /api/admin/v1/revoke
+      body: "*"
+    - selector: sallyport.v1.SessionService.ListSessions
+      get: /api/admin/v1/users/{uid}/sessions
+    - selector: sallyport.v1.SessionService.GetChain
+      get: /api/admin/v1/sessions/{sid}/chain
+    - selector: sallyport.v1.SessionService.InspectToken
+      post: /api/admin/v1/tokens/inspect
+      body: "*"
+    - selector: sallyport.v1.RoleService.GrantRole
+      post: /api/admin/v1/applications/{app_id}/users/{uid}/roles/grant
+      body: "*"
+    - selector: sallyport.v1.RoleService.RevokeRole
+      post: /api/admin/v1/applications/{app_id}/users/{uid}/roles/revoke
+      body: "*"

@@ -1,0 +1,42 @@
+// Package rpc implements the gRPC services, and the one path that every call takes to reach them: REST and the
+// console call in process, through the same authentication, limits and logging.
+package rpc
+
+import (
+	"log/slog"
+	"net/netip"
+
+	"google.golang.org/grpc"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/keyring"
+	"github.com/sallyport-sso/sallyport/internal/permission"
+	"github.com/sallyport-sso/sallyport/internal/session"
+)
+
+// statusOK is the "status" of every success in Gaijin's envelope.
+const statusOK = "OK"
+
+// API is what the services work on. Every field but TrustedProxies must be set.
+type API struct {
+	Sessions *session.Service
+	Users    *account.Users
+	Apps     *account.Applications
+	Roles    *permission.Roles
+	Keys     *keyring.Ring
+
+	TrustedProxies []netip.Prefix
+	Logger         *slog.Logger
+}
+
+// Register adds every service to a gRPC server, or to a [Local] connection.
+func (a *API) Register(r grpc.ServiceRegistrar) {
+	pb.RegisterSsoServiceServer(r, ssoServer{API: a})
+	pb.RegisterOAuthServiceServer(r, oauthServer{API: a})
+	pb.RegisterPublicKeyServiceServer(r, publicKeyServer{API: a})
+	pb.RegisterUserServiceServer(r, userServer{API: a})
+	pb.RegisterApplicationServiceServer(r, applicationServer{API: a})
+	pb.RegisterSessionServiceServer(r, sessionServer{API: a})
+	pb.RegisterRoleServiceServer(r, roleServer{API: a})
+}

@@ -1,0 +1,78 @@
+package rpc
+
+import (
+	"context"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
+)
+
+type applicationServer struct {
+	pb.UnimplementedApplicationServiceServer
+	*API
+}
+
+func (s applicationServer) CreateApplication(ctx context.Context, in *pb.CreateApplicationRequest) (*pb.CreateApplicationResponse, error) {
+	app, secret, err := s.Apps.Create(ctx, settingsOf(in.GetApplication()), in.GetClientSecret())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.CreateApplicationResponse{Application: applicationMessage(app), ClientSecret: secret}, nil
+}
+
+func (s applicationServer) GetApplication(_ context.Context, in *pb.GetApplicationRequest) (*pb.GetApplicationResponse, error) {
+	app, err := s.Apps.Get(id.App(in.GetAppId()))
+	if err != nil {
+		return nil, err
+	}
+	return &pb.GetApplicationResponse{Application: applicationMessage(app)}, nil
+}
+
+func (s applicationServer) ListApplications(_ context.Context, in *pb.ListApplicationsRequest) (*pb.ListApplicationsResponse, error) {
+	p, err := pageOf(in, id.ParseApp)
+	if err != nil {
+		return nil, err
+	}
+	apps := from(s.Apps.All(), func(a *account.Application) bool { return a.ID > p.after })
+	apps, next := cut(apps, p.size, func(a *account.Application) string { return a.ID.String() })
+	return &pb.ListApplicationsResponse{Applications: convert(apps, applicationMessage), NextPageToken: next}, nil
+}
+
+func (s applicationServer) UpdateApplication(ctx context.Context, in *pb.UpdateApplicationRequest) (*pb.UpdateApplicationResponse, error) {
+	app, err := s.Apps.Update(ctx, id.App(in.GetAppId()), func(settings *account.Settings) error {
+		message := applicationMessage(&account.Application{Settings: *settings})
+		err := applyMask(message, in.GetApplication(), in.GetUpdateMask())
+		*settings = settingsOf(message)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &pb.UpdateApplicationResponse{Application: applicationMessage(app)}, nil
+}
+
+func (s applicationServer) DeleteApplication(ctx context.Context, in *pb.DeleteApplicationRequest) (*pb.DeleteApplicationResponse, error) {
+	return &pb.DeleteApplicationResponse{}, s.Apps.Delete(ctx, id.App(in.GetAppId()))
+}
+
+func settingsOf(m *pb.Application) account.Settings {
+	return account.Settings{
+		Name: m.GetName(), ClientID: m.GetClientId(), Public: m.GetPublic(),
+		Grants: texts[account.Grant](m.GetGrants()), Scopes: m.GetScopes(), RedirectURIs: m.GetRedirectUris(), Env: m.GetEnv(),
+		HandoffTargets: numbers[id.App](m.GetHandoffTargets()), RevokeOnReplay: m.GetRevokeOnReplay(),
+		AccessTTL: m.GetAccessTokenTtl(), MaxAccessTTL: m.GetMaxAccessTokenTtl(),
+		RefreshTTL: m.GetRefreshTokenTtl(), HandoffTTL: m.GetHandoffTtl(),
+	}
+}
+
+func applicationMessage(a *account.Application) *pb.Application {
+	return &pb.Application{
+		Id: int32(a.ID), Name: a.Name, ClientId: a.ClientID, Public: a.Public,
+		Grants: texts[string](a.Grants), Scopes: a.Scopes, RedirectUris: a.RedirectURIs, Env: a.Env,
+		HandoffTargets: numbers[int32](a.HandoffTargets), RevokeOnReplay: a.RevokeOnReplay,
+		AccessTokenTtl: a.AccessTTL, MaxAccessTokenTtl: a.MaxAccessTTL,
+		RefreshTokenTtl: a.RefreshTTL, HandoffTtl: a.HandoffTTL,
+		CreateTime: timestamp(a.CreatedAt),
+	}
+}

@@ -1,0 +1,62 @@
+package rpc
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+
+	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/peer"
+
+	"github.com/sallyport-sso/sallyport/internal/caller"
+	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// call is what is known of a request besides its message.
+type call struct {
+	transport string
+	headers   caller.Headers
+	address   netip.Addr
+	// user is the caller's bound token, once a method's access rule has checked it.
+	user *token.Claims
+}
+
+type (
+	callKey struct{}
+	httpKey struct{}
+)
+
+// WithHTTP marks a context as serving an HTTP request. The request travels as a Go value and never as metadata, so
+// no client can forge it.
+func WithHTTP(ctx context.Context, r *http.Request) context.Context {
+	return context.WithValue(ctx, httpKey{}, r)
+}
+
+func (a *API) newCall(ctx context.Context) *call {
+	c, remote := new(call), ""
+	if r, ok := ctx.Value(httpKey{}).(*http.Request); ok {
+		c.transport, c.headers, remote = "rest", r.Header.Values, r.RemoteAddr
+	} else {
+		c.transport = "grpc"
+		c.headers = func(name string) []string { return metadata.ValueFromIncomingContext(ctx, name) }
+		if p, ok := peer.FromContext(ctx); ok {
+			remote = p.Addr.String()
+		}
+	}
+	c.address = caller.Address(remote, c.headers, a.TrustedProxies)
+	return c
+}
+
+func callOf(ctx context.Context) *call { return ctx.Value(callKey{}).(*call) }
+
+// holder presents a bound token from where this call came.
+func (c *call) holder(jwt, factor string) session.Holder {
+	return session.Holder{Token: jwt, Factor: factor, Address: c.address}
+}
+
+// grantRequest starts the part of a grant that every envelope has.
+func (c *call) grantRequest(clientID, secret string) (session.Request, error) {
+	client, err := caller.Client(c.headers, clientID, secret)
+	return session.Request{Client: client, Address: c.address}, err
+}

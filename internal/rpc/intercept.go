@@ -1,0 +1,72 @@
+package rpc
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const (
+	// MaxRequestBytes is the limit on a request's body or message.
+	MaxRequestBytes = 64 << 10
+	callTimeout     = 30 * time.Second
+	ownMethods      = "/sallyport.v1."
+)
+
+// Intercept is the path of every unary call.
+func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+	if !strings.HasPrefix(info.FullMethod, ownMethods) {
+		return handler(ctx, request) // The health service.
+	}
+	began, c := time.Now(), a.newCall(ctx)
+	ctx, cancel := context.WithTimeout(context.WithValue(ctx, callKey{}, c), callTimeout)
+	defer cancel()
+
+	reply, err := a.run(ctx, info.FullMethod, request, handler)
+	if err == nil {
+		a.log(ctx, c, info.FullMethod, began, nil)
+		return reply, nil
+	}
+	refused := refusal.From(err)
+	a.log(ctx, c, info.FullMethod, began, refused)
+	return nil, statusError{refused}
+}
+
+func (a *API) run(ctx context.Context, method string, request any, handler grpc.UnaryHandler) (reply any, err error) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			err = fmt.Errorf("panic: %v\n%s", problem, debug.Stack())
+		}
+	}()
+	if err := a.admit(ctx, method); err != nil {
+		return nil, err
+	}
+	return handler(ctx, request)
+}
+
+// log leaves out a refusal's message, which may quote what the caller sent.
+func (a *API) log(ctx context.Context, c *call, method string, began time.Time, refused *refusal.Error) {
+	level, attrs := slog.LevelInfo, make([]slog.Attr, 0, 8)
+	attrs = append(attrs,
+		slog.String("method", strings.TrimPrefix(method, ownMethods)),
+		slog.String("transport", c.transport),
+		slog.String("address", c.address.String()),
+		slog.Duration("took", time.Since(began)))
+	if c.user != nil {
+		attrs = append(attrs, slog.String("uid", c.user.User.String()))
+	}
+	if refused != nil {
+		attrs = append(attrs, slog.String("reason", string(refused.Reason)))
+		if refused.Cause != nil {
+			level, attrs = slog.LevelError, append(attrs, slog.String("error", refused.Cause.Error()))
+		}
+	}
+	a.Logger.LogAttrs(ctx, level, "call", attrs...)
+}

@@ -1,0 +1,52 @@
+package rpc
+
+import (
+	"google.golang.org/genproto/googleapis/rpc/errdetails"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/protoadapt"
+	"google.golang.org/protobuf/types/known/durationpb"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// statusError is a refusal that gRPC can send. In-process callers unwrap it.
+type statusError struct{ refused *refusal.Error }
+
+func (e statusError) Error() string { return e.refused.Message }
+func (e statusError) Unwrap() error { return e.refused }
+
+func (e statusError) GRPCStatus() *status.Status {
+	plain := status.New(Code(e.refused.Reason), e.refused.Message)
+	details := []protoadapt.MessageV1{&errdetails.ErrorInfo{Domain: "sallyport", Reason: string(e.refused.Reason)}}
+	if limit := e.refused.Limit; limit != nil {
+		details = append(details, &errdetails.RetryInfo{RetryDelay: durationpb.New(limit.RetryAfter)})
+	}
+	if detailed, err := plain.WithDetails(details...); err == nil {
+		return detailed
+	}
+	return plain
+}
+
+// Code is the gRPC code of a reason.
+func Code(reason refusal.Reason) codes.Code {
+	switch reason {
+	case refusal.InvalidArgument, refusal.GrantUnsupported, refusal.ScopeNotAllowed, refusal.WrongCleanToken:
+		return codes.InvalidArgument
+	case refusal.NotFound:
+		return codes.NotFound
+	case refusal.AlreadyExists:
+		return codes.AlreadyExists
+	case refusal.Conflict:
+		return codes.Aborted
+	case refusal.TooLarge, refusal.RateLimited:
+		return codes.ResourceExhausted
+	case refusal.PermissionDenied, refusal.GrantNotAllowed, refusal.WrongAudience, refusal.AddressNotAllowed,
+		refusal.HandoffNotAllowed, refusal.ChainTooDeep, refusal.WrongTarget, refusal.SelfBan:
+		return codes.PermissionDenied
+	case refusal.Unavailable, refusal.Overloaded, refusal.SpendFailed:
+		return codes.Unavailable
+	default:
+		return codes.Unauthenticated
+	}
+}

@@ -1,0 +1,115 @@
+package rpc
+
+import (
+	"context"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+type userServer struct {
+	pb.UnimplementedUserServiceServer
+	*API
+}
+
+func (s userServer) CreateUser(ctx context.Context, in *pb.CreateUserRequest) (*pb.CreateUserResponse, error) {
+	login, profile := userOf(in.GetUser())
+	user, err := s.Users.Create(ctx, login, profile, in.GetPassword())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.CreateUserResponse{User: userMessage(user)}, nil
+}
+
+func (s userServer) GetUser(ctx context.Context, in *pb.GetUserRequest) (*pb.GetUserResponse, error) {
+	uid, err := id.ParseUser(in.GetUid())
+	if err != nil {
+		return nil, err
+	}
+	user, err := s.Users.Stored(ctx, uid)
+	if err != nil {
+		return nil, err
+	}
+	return &pb.GetUserResponse{User: userMessage(user)}, nil
+}
+
+func (s userServer) ListUsers(ctx context.Context, in *pb.ListUsersRequest) (*pb.ListUsersResponse, error) {
+	if in.GetLogin() != "" {
+		return s.findUser(ctx, in.GetLogin())
+	}
+	p, err := pageOf(in, id.ParseUser)
+	if err != nil {
+		return nil, err
+	}
+	users, err := s.Users.List(ctx, p.after, p.size+1)
+	users, next := cut(users, p.size, func(u *account.User) string { return u.ID.String() })
+	return &pb.ListUsersResponse{Users: convert(users, userMessage), NextPageToken: next}, err
+}
+
+func (s userServer) findUser(ctx context.Context, name string) (*pb.ListUsersResponse, error) {
+	login, err := account.ParseLogin(name, "")
+	if err != nil {
+		return nil, err
+	}
+	switch user, err := s.Users.Find(ctx, login); {
+	case refusal.Is(err, refusal.NotFound):
+		return &pb.ListUsersResponse{}, nil
+	case err != nil:
+		return nil, err
+	default:
+		return &pb.ListUsersResponse{Users: []*pb.User{userMessage(user)}}, nil
+	}
+}
+
+func (s userServer) UpdateUser(ctx context.Context, in *pb.UpdateUserRequest) (*pb.UpdateUserResponse, error) {
+	uid, err := id.ParseUser(in.GetUid())
+	if err != nil {
+		return nil, err
+	}
+	user, err := s.Users.Update(ctx, uid, func(login *account.Login, profile *account.Profile) error {
+		message := userMessage(&account.User{Login: *login, Profile: *profile})
+		err := applyMask(message, in.GetUser(), in.GetUpdateMask())
+		*login, *profile = userOf(message)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &pb.UpdateUserResponse{User: userMessage(user)}, nil
+}
+
+func (s userServer) SetPassword(ctx context.Context, in *pb.SetPasswordRequest) (*pb.SetPasswordResponse, error) {
+	uid, err := id.ParseUser(in.GetUid())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.SetPasswordResponse{}, s.Users.SetPassword(ctx, uid, in.GetPassword())
+}
+
+func (s userServer) DeleteUser(ctx context.Context, in *pb.DeleteUserRequest) (*pb.DeleteUserResponse, error) {
+	uid, err := id.ParseUser(in.GetUid())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.DeleteUserResponse{}, s.Users.Delete(ctx, uid)
+}
+
+func userOf(m *pb.User) (account.Login, account.Profile) {
+	return account.Login{Email: m.GetEmail(), Phone: m.GetPhone(), Extension: m.GetExtension()}, account.Profile{
+		Nick: m.GetNick(), Language: m.GetLng(), Country: m.GetCntry(),
+		Premium: m.GetPrem(), Tags: m.GetTags(), Links: m.GetLinks(), OutsideApps: m.GetOutsideApps(),
+		Disabled: m.GetDisabled(), SSOOnly: m.GetSsoOnly(), ServiceAccount: m.GetServiceAccount(),
+	}
+}
+
+func userMessage(u *account.User) *pb.User {
+	return &pb.User{
+		Uid: u.ID.String(), Email: u.Email, Phone: u.Phone, Extension: u.Extension,
+		Nick: u.Nick, Lng: u.Language, Cntry: u.Country,
+		Prem: u.Premium, Tags: u.Tags, Links: u.Links, OutsideApps: u.OutsideApps,
+		Disabled: u.Disabled, SsoOnly: u.SSOOnly, ServiceAccount: u.ServiceAccount,
+		HasPassword: u.PasswordHash != "", Revision: u.Revision, CreateTime: timestamp(u.CreatedAt),
+	}
+}

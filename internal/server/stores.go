@@ -1,0 +1,111 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/ratelimit"
+	"github.com/sallyport-sso/sallyport/internal/seal"
+	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/store/redisstore"
+	"github.com/sallyport-sso/sallyport/internal/store/sqlstore"
+)
+
+// ledger is what either ledger offers.
+type ledger interface {
+	session.Ledger
+	ratelimit.Counters
+	Ping(ctx context.Context) error
+	Prune(ctx context.Context, now time.Time) error
+	Close() error
+}
+
+// stores is all that a node keeps outside its memory.
+type stores struct {
+	directory *sqlstore.Directory
+	ledger    ledger
+	master    *seal.MasterKey
+}
+
+// closers releases things in the reverse of the order they were taken.
+type closers []func() error
+
+func (c *closers) add(closer func() error) { *c = append(*c, closer) }
+
+func (c *closers) close() (err error) {
+	for i := len(*c) - 1; i >= 0; i-- {
+		err = errors.Join(err, (*c)[i]())
+	}
+	*c = nil
+	return err
+}
+
+func openStores(ctx context.Context, config *Config, opened *closers) (s stores, err error) {
+	if err := lockFolder(config.Data, opened); err != nil {
+		return s, err
+	}
+	if s.directory, err = sqlstore.OpenDirectory(ctx, config.Data.Directory()); err != nil {
+		return s, fmt.Errorf("open the directory: %w", err)
+	}
+	opened.add(s.directory.Close)
+	if s.master, err = loadMasterKey(ctx, config, s.directory); err != nil {
+		return s, err
+	}
+	if config.RedisURL != "" {
+		s.ledger, err = redisstore.Open(ctx, config.RedisURL, config.Now)
+	} else {
+		s.ledger, err = sqlstore.OpenLedger(ctx, config.Data.Ledger(), config.Now)
+	}
+	if err != nil {
+		return s, fmt.Errorf("open the ledger: %w", err)
+	}
+	opened.add(s.ledger.Close)
+	return s, nil
+}
+
+func lockFolder(data datadir.Dir, opened *closers) error {
+	if err := os.MkdirAll(string(data), 0o700); err != nil {
+		return fmt.Errorf("create the data folder: %w", err)
+	}
+	lock := flock.New(data.Lock())
+	if locked, err := lock.TryLock(); err != nil {
+		return fmt.Errorf("the data folder %s must be writable: %w", data, err)
+	} else if !locked {
+		return fmt.Errorf("another server is running on the data folder %s", data)
+	}
+	opened.add(lock.Close)
+	return nil
+}
+
+// loadMasterKey makes a key only for a new directory: another one could not open what the first has sealed.
+func loadMasterKey(ctx context.Context, config *Config, directory *sqlstore.Directory) (*seal.MasterKey, error) {
+	path := config.MasterKeyFile
+	if path == "" {
+		path = config.Data.MasterKey()
+	}
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) && config.MasterKeyFile == "" {
+		if keys, err := directory.Keys(ctx); err != nil {
+			return nil, err
+		} else if len(keys) > 0 {
+			return nil, fmt.Errorf("the directory is sealed with a master key, and %s is missing; name its file with --master-key-file", path)
+		}
+		text = []byte(seal.Generate())
+		err = datadir.WriteSecret(path, text)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("master key: %w", err)
+	}
+	master, err := seal.Parse(string(text))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return master, nil
+}

@@ -1,0 +1,113 @@
+package session
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// Issued is what a grant or an exchange gives. Lifetimes are seconds.
+type Issued struct {
+	Token     string
+	ExpiresIn int64
+	Factor    string
+	User      id.User
+	Scope     []string
+
+	RefreshToken     string
+	RefreshExpiresIn int64
+}
+
+// signBound signs a bound token of a session, with the user's profile as it is now.
+func (s *Service) signBound(ctx context.Context, session *Session, app *account.Application, scope []string, now, expiresAt int64) (*Issued, error) {
+	user, err := s.Users.Get(ctx, session.User)
+	if refusal.Is(err, refusal.NotFound) {
+		return nil, revokedSession()
+	} else if err != nil {
+		return nil, err
+	}
+	factor := s.Master.Derive("factor", string(session.ID))
+
+	c := session.lineage()
+	c.Kind, c.Issuer, c.ID, c.IssuedAt, c.ExpiresAt = token.Bound, token.Issuer, id.Random(), now, expiresAt
+	c.Subject, c.Auth, c.FixedIP = session.User.String(), session.Auth, session.FixedIP
+	c.Salt = token.NewSalt()
+	c.FactorHash, c.PlaceHash = token.SaltedHash(factor, c.Salt), token.SaltedHash(session.Place, c.Salt)
+	c.ClientID, c.Env, c.Scope = app.ClientID, app.Env, strings.Join(scope, " ")
+	c.Nick, c.Language, c.Country = user.Nick, user.Language, user.Country
+	c.Tags, c.Links, c.OutsideApps = strings.Join(user.Tags, ","), user.Links, user.OutsideApps
+	c.Premium = premiumClaim(user.Premium)
+
+	jwt, err := s.Keys.Sign(c)
+	if err != nil {
+		return nil, err
+	}
+	return &Issued{Token: jwt, ExpiresIn: expiresAt - now, Factor: factor, User: session.User, Scope: scope}, nil
+}
+
+func premiumClaim(platforms []string) string {
+	return strings.Join(common([]string{"psn", "live"}, platforms), "|")
+}
+
+// common returns what is in both lists, in the order of the first.
+func common[T comparable](list, other []T) []T {
+	return slices.DeleteFunc(slices.Clone(list), func(item T) bool { return !slices.Contains(other, item) })
+}
+
+// Holder is someone who presents a bound token as their own.
+type Holder struct {
+	Token   string
+	Factor  string
+	Address netip.Addr
+}
+
+// Authenticate returns the claims of a live bound token in the hands of its rightful holder.
+func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claims, error) {
+	claims, err := s.checkHolder(holder)
+	if err != nil {
+		return nil, err
+	}
+	return claims, s.checkLive(ctx, claims)
+}
+
+// checkHolder checks all that the token itself can tell.
+func (s *Service) checkHolder(holder Holder) (*token.Claims, error) {
+	claims, err := s.verifyUnexpired(holder.Token, token.Bound)
+	if err != nil {
+		return nil, err
+	}
+	if err := claims.CheckFactor(strings.TrimSpace(holder.Factor)); err != nil {
+		return nil, err
+	}
+	return claims, token.CheckAddress(claims.FixedIP, holder.Address)
+}
+
+func (s *Service) verifyUnexpired(text string, kind token.Kind) (*token.Claims, error) {
+	claims, err := s.verify(text, kind)
+	if err != nil {
+		return nil, err
+	}
+	return claims, claims.CheckExpiry(s.Now())
+}
+
+// verify gives no verdict while this node is in doubt: its keys and revocations may be out of date.
+func (s *Service) verify(text string, kind token.Kind) (*token.Claims, error) {
+	if err := s.Log.CheckCurrent(); err != nil {
+		return nil, err
+	}
+	return s.Keys.Verify(text, kind)
+}
+
+func (s *Service) checkLive(ctx context.Context, bound *token.Claims) error {
+	found, err := s.load(ctx, bound.Session, bound.Chain)
+	if err != nil {
+		return err
+	}
+	return found.dead
+}

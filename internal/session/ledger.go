@@ -1,0 +1,72 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+)
+
+// Ledger keeps sessions until they expire. Each method is one atomic step, on any number of nodes. A record whose
+// KeepUntil has passed does not exist.
+type Ledger interface {
+	// Load returns the records of sessions of one user, in the order asked, with nil for each that does not exist.
+	Load(ctx context.Context, sessions ...id.Session) ([]*Record, error)
+
+	// Save writes a record if it is still at the version that was read. It also raises KeepUntil, of this record and
+	// of those above it, to at least the write's. Marks are left as they are.
+	//
+	// It succeeds without writing if the record's last write had the same ID: that is this write, whose reply was
+	// lost. Otherwise it returns ErrConflict if the version differs, and else ErrDead if this record or one above it
+	// is revoked, or one above it does not exist.
+	Save(ctx context.Context, write Write) error
+
+	// MarkRevoked marks a record, if it exists.
+	MarkRevoked(ctx context.Context, session id.Session) error
+
+	// MarkReplay counts a replay on a record, if it exists, and keeps its time and address as the last.
+	MarkReplay(ctx context.Context, session id.Session, at time.Time, address string) error
+
+	// OfUser returns a user's records, in no order. Past limit, it returns those that are kept longest.
+	OfUser(ctx context.Context, user id.User, limit int) ([]*Record, error)
+}
+
+// The ways in which a Save is turned down.
+var (
+	ErrConflict = errors.New("the session changed since it was read")
+	ErrDead     = errors.New("the session or one above it is revoked or gone")
+)
+
+// Record is a session as the ledger holds it. Times have millisecond precision.
+type Record struct {
+	ID id.Session
+	// Version counts the writes so far.
+	Version int64
+	// Data is opaque to the ledger.
+	Data      []byte
+	KeepUntil time.Time
+
+	Revoked bool
+	Replays Replays
+}
+
+// Replays are the times that a session's one-time token was presented again.
+type Replays struct {
+	Count       int
+	Last        time.Time
+	LastAddress string
+}
+
+// Write is one change to a record.
+type Write struct {
+	// ID is random and new for each write.
+	ID      string
+	Session id.Session
+	User    id.User
+	Above   []id.Session
+	// Version is the one that was read; 0 creates the record.
+	Version   int64
+	Data      []byte
+	KeepUntil time.Time
+}

@@ -1,0 +1,110 @@
+package session
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// standing is a session as the ledger has it, and why it is dead if it is.
+type standing struct {
+	// Session is nil when the ledger has no record, and then dead is set.
+	*Session
+	dead error
+}
+
+// load reads a session and those above it in one step. Its error is a fault, never a verdict.
+func (s *Service) load(ctx context.Context, sid id.Session, chain []id.Session) (standing, error) {
+	records, err := s.Ledger.Load(ctx, append([]id.Session{sid}, chain...)...)
+	if err != nil {
+		return standing{}, fmt.Errorf("read the ledger: %w", err)
+	}
+	if records[0] == nil {
+		return standing{dead: unknownSession()}, nil
+	}
+	session, err := decode(records[0])
+	if err != nil {
+		return standing{}, err
+	}
+	return standing{session, s.whyDead(session, records)}, nil
+}
+
+// find is load for a caller that does not know the session's chain.
+func (s *Service) find(ctx context.Context, sid id.Session) (standing, error) {
+	found, err := s.load(ctx, sid, nil)
+	if err != nil || found.Session == nil || len(found.Chain) == 0 {
+		return found, err
+	}
+	return s.load(ctx, sid, found.Chain)
+}
+
+// whyDead judges a session by this node's revocations and by its chain's records, which carry the revocations that
+// other nodes took a moment ago.
+func (s *Service) whyDead(session *Session, records []*Record) error {
+	lineage := session.lineage()
+	if err := s.Revoked.Check(&lineage); err != nil {
+		return err
+	}
+	if slices.Contains(records, nil) {
+		return unknownSession()
+	}
+	if slices.ContainsFunc(records, func(r *Record) bool { return r.Revoked }) {
+		return revokedSession()
+	}
+	return nil
+}
+
+func unknownSession() error {
+	return refusal.New(refusal.TokenUnknown, "the server has no record of this session: it expired, or the ledger lost it")
+}
+
+func revokedSession() error {
+	return refusal.New(refusal.TokenRevoked, "the token is no longer valid: its session or one above it was revoked")
+}
+
+func decode(record *Record) (*Session, error) {
+	session := &Session{ID: record.ID, record: record}
+	if err := json.Unmarshal(record.Data, session); err != nil {
+		return nil, fmt.Errorf("decode session %s: %w", record.ID, err)
+	}
+	return session, nil
+}
+
+// save writes a session unless it changed since it was read, which gives ErrConflict, or its chain has died.
+func (s *Service) save(ctx context.Context, session *Session) error {
+	data, err := json.Marshal(session)
+	if err != nil {
+		return fmt.Errorf("encode session %s: %w", session.ID, err)
+	}
+	write := Write{
+		ID: id.Random()[:16], Session: session.ID, User: session.User, Above: session.Chain,
+		Data: data, KeepUntil: time.Unix(session.ExpiresAt, 0),
+	}
+	if session.record != nil {
+		write.Version = session.record.Version
+	}
+	switch err := s.Ledger.Save(ctx, write); {
+	case errors.Is(err, ErrDead):
+		return revokedSession()
+	case err != nil:
+		return fmt.Errorf("write the ledger: %w", err)
+	}
+	return nil
+}
+
+// untilSettled repeats an attempt that lost a race for a session. The next one sees what the winner wrote.
+func untilSettled[T any](attempt func() (T, error)) (result T, err error) {
+	const attempts = 4
+	for range attempts {
+		if result, err = attempt(); !errors.Is(err, ErrConflict) {
+			break
+		}
+	}
+	return result, err
+}

@@ -1,0 +1,83 @@
+package session
+
+import (
+	"net/netip"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// How a chain began: the "auth" claim.
+const (
+	authLogin      = "login"
+	authCredential = "credential"
+)
+
+// Session is one sign-in of one user to one application. The JSON names are stored; times are Unix seconds.
+//
+// A handoff is a pending session from the moment it is minted: the unbound token's id is the session's.
+type Session struct {
+	ID id.Session `json:"-"`
+	Origin
+
+	// Chain is the sessions above this one, root first, and Via their applications.
+	Chain []id.Session `json:"chain,omitempty"`
+	Via   []id.App     `json:"via,omitempty"`
+	// App is the application whose settings the session follows. Audience is the same, or zero after a handoff that
+	// named none. While the session is pending, App is the source and Audience the pinned target.
+	App      id.App   `json:"app"`
+	Audience id.App   `json:"aud,omitempty"`
+	Scope    []string `json:"scope,omitempty"`
+	// Position is how far this node had read the change log before it checked anything for the session.
+	Position int64 `json:"pos"`
+
+	Pending   bool       `json:"pending,omitempty"`
+	Address   netip.Addr `json:"addr"`
+	CreatedAt int64      `json:"created"`
+	// ExpiresAt is when the last of its own tokens does.
+	ExpiresAt int64 `json:"expires"`
+
+	// LastUse is the spending of its unbound token, or of its latest spent refresh token.
+	LastUse  use      `json:"last_use,omitzero"`
+	Rotation rotation `json:"rotation,omitzero"`
+
+	record *Record // as it was read; nil for a new session
+}
+
+// Origin is what a sign-in fixes for its whole chain.
+type Origin struct {
+	User       id.User        `json:"uid"`
+	Revision   int64          `json:"rev,omitempty"`
+	Auth       string         `json:"auth"`
+	Place      string         `json:"place"`
+	Credential id.Credential  `json:"cred,omitempty"`
+	FixedIP    []netip.Prefix `json:"fip,omitempty"`
+	// OnlyApps, if any, are the only applications that the chain may enter.
+	OnlyApps  []id.App `json:"only_apps,omitempty"`
+	ChainEnds int64    `json:"chain_ends"`
+}
+
+// Parent is the session that handed off to this one, or empty for a root.
+func (s *Session) Parent() id.Session {
+	if len(s.Chain) == 0 {
+		return ""
+	}
+	return s.Chain[len(s.Chain)-1]
+}
+
+// until is when a token issued now for ttl seconds expires. None outlives its chain.
+func (s *Session) until(now, ttl int64) int64 { return min(now+ttl, s.ChainEnds) }
+
+// lineage returns the claims by which a revocation reaches the session.
+func (s *Session) lineage() token.Claims {
+	claims := token.Claims{
+		User: s.User, Revision: s.Revision, Session: s.ID, Chain: s.Chain, Credential: s.Credential, Position: s.Position,
+	}
+	if s.Audience != 0 {
+		claims.Audience = s.Audience.String()
+	}
+	for _, app := range s.Via {
+		claims.Via = append(claims.Via, app.String())
+	}
+	return claims
+}

@@ -1,0 +1,33 @@
+-- KEYS: the user's index, the session, then the sessions above it.
+-- ARGV: now, write id, version read, data, keep until. Times are Unix milliseconds.
+local now, keep = tonumber(ARGV[1]), tonumber(ARGV[5])
+
+local function head(key)
+  local f = redis.call('HMGET', key, 'v', 'w', 'k', 'r')
+  if not f[3] or tonumber(f[3]) <= now then return { version = 0, keep = 0 } end
+  return { version = tonumber(f[1]), write = f[2], keep = tonumber(f[3]), revoked = f[4] }
+end
+
+local own = head(KEYS[2])
+if own.write == ARGV[2] then return 'ok' end
+if own.version ~= tonumber(ARGV[3]) then return 'conflict' end
+local heads = { [2] = own }
+for i = 3, #KEYS do
+  heads[i] = head(KEYS[i])
+  if heads[i].version == 0 or heads[i].revoked then return 'dead' end
+end
+if own.revoked then return 'dead' end
+
+-- HSET comes first: when memory is full, Redis refuses only a script's first write.
+redis.call('HSET', KEYS[2], 'v', own.version + 1, 'w', ARGV[2], 'd', ARGV[4])
+local life = math.max(keep - now, 1)
+for i = 2, #KEYS do
+  if heads[i].keep < keep then
+    redis.call('HSET', KEYS[i], 'k', ARGV[5])
+    redis.call('PEXPIRE', KEYS[i], life)
+    redis.call('ZADD', KEYS[1], ARGV[5], string.sub(KEYS[i], -32))
+  end
+end
+redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', ARGV[1])
+if redis.call('PTTL', KEYS[1]) < life then redis.call('PEXPIRE', KEYS[1], life) end
+return 'ok'

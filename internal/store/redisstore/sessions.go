@@ -1,0 +1,108 @@
+package redisstore
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/session"
+)
+
+func sessionKey(sid id.Session) string { return prefix + "{" + sid.Shard() + "}:s:" + string(sid) }
+
+func userKey(user id.User) string { return prefix + "{" + user.Shard() + "}:u:" + user.String() }
+
+func appendSessionKeys(keys []string, sessions []id.Session) []string {
+	for _, sid := range sessions {
+		keys = append(keys, sessionKey(sid))
+	}
+	return keys
+}
+
+// Load implements [session.Ledger].
+func (l *Ledger) Load(ctx context.Context, sessions ...id.Session) ([]*session.Record, error) {
+	replies, err := l.load.Run(ctx, l.client, appendSessionKeys(nil, sessions)).Slice()
+	if err != nil {
+		return nil, err
+	}
+	records, now := make([]*session.Record, len(sessions)), l.now()
+	for i, reply := range replies {
+		fields, _ := reply.([]any)
+		if record := readRecord(sessions[i], fields); record.KeepUntil.After(now) {
+			records[i] = record
+		}
+	}
+	return records, nil
+}
+
+// readRecord reads the fields in the order of load.lua. Missing ones are zero.
+func readRecord(sid id.Session, fields []any) *session.Record {
+	text := func(i int) string {
+		value, _ := fields[i].(string)
+		return value
+	}
+	number := func(i int) (n int64) {
+		if value := text(i); value != "" {
+			n, _ = strconv.ParseInt(value, 10, 64)
+		}
+		return n
+	}
+	record := &session.Record{ID: sid, Version: number(0), Data: []byte(text(1)), KeepUntil: time.UnixMilli(number(2)), Revoked: number(3) > 0}
+	if replays := number(4); replays > 0 {
+		record.Replays = session.Replays{Count: int(replays), Last: time.UnixMilli(number(5)), LastAddress: text(6)}
+	}
+	return record
+}
+
+// Save implements [session.Ledger].
+func (l *Ledger) Save(ctx context.Context, w session.Write) error {
+	keys := appendSessionKeys([]string{userKey(w.User), sessionKey(w.Session)}, w.Above)
+	verdict, err := l.save.Run(ctx, l.client, keys, l.now().UnixMilli(), w.ID, w.Version, w.Data, w.KeepUntil.UnixMilli()).Text()
+	switch {
+	case err != nil || verdict == "ok":
+		return err
+	case verdict == "conflict":
+		return session.ErrConflict
+	case verdict == "dead":
+		return session.ErrDead
+	}
+	return fmt.Errorf("the save script answered %q", verdict)
+}
+
+// MarkRevoked implements [session.Ledger].
+func (l *Ledger) MarkRevoked(ctx context.Context, sid id.Session) error {
+	return l.mark.Run(ctx, l.client, []string{sessionKey(sid)}, "r").Err()
+}
+
+// MarkReplay implements [session.Ledger].
+func (l *Ledger) MarkReplay(ctx context.Context, sid id.Session, at time.Time, address string) error {
+	return l.mark.Run(ctx, l.client, []string{sessionKey(sid)}, "n", "t", at.UnixMilli(), "a", address).Err()
+}
+
+// OfUser implements [session.Ledger].
+func (l *Ledger) OfUser(ctx context.Context, user id.User, limit int) ([]*session.Record, error) {
+	var sessions []id.Session
+	newest := redis.ZRangeArgs{Key: userKey(user), Start: 0, Stop: limit - 1, Rev: true}
+	members, err := l.client.ZRangeArgs(ctx, newest).Result()
+	if err != nil {
+		return nil, err
+	}
+	for _, member := range members {
+		sessions = append(sessions, id.Session(member))
+	}
+	const perScript = 200 // Redis serves nobody else while a script runs.
+	var all []*session.Record
+	for some := range slices.Chunk(sessions, perScript) {
+		records, err := l.Load(ctx, some...)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, records...)
+	}
+	return slices.DeleteFunc(all, func(r *session.Record) bool { return r == nil }), nil
+}

@@ -1,0 +1,58 @@
+package sqlstore
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // registers the driver
+)
+
+// openSQLite opens or creates a database file and brings it up to date.
+//
+// Every commit is synced. There is one writing connection, so writers queue in Go and never meet a busy database.
+func openSQLite(ctx context.Context, path, migrations string, pragmas ...string) (*database, error) {
+	// SQLite gives its journal files the mode of this one.
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.Close(); err != nil {
+		return nil, err
+	}
+	pragmas = append(pragmas, "busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)")
+	d := new(database)
+	if d.writer, err = sqlitePool(path, 1, url.Values{"_pragma": pragmas, "_txlock": {"immediate"}}); err != nil {
+		return nil, err
+	}
+	readOnly := url.Values{"_pragma": {"busy_timeout(2000)", "query_only(ON)"}}
+	if d.readers, err = sqlitePool(path, min(runtime.GOMAXPROCS(0)+1, 8), readOnly); err != nil {
+		return nil, errors.Join(err, d.writer.Close())
+	}
+	if err := migrate(ctx, d.writer, goose.DialectSQLite3, migrations); err != nil {
+		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), d.close())
+	}
+	return d, nil
+}
+
+func sqlitePool(path string, connections int, options url.Values) (*sql.DB, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: options.Encode()}
+	pool, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	pool.SetMaxOpenConns(connections)
+	pool.SetMaxIdleConns(connections)
+	return pool, nil
+}

@@ -1,0 +1,96 @@
+package sqlstore
+
+import (
+	"context"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const selectUsers = `SELECT uid, email, phone, extension, password_hash, revision, created_at, doc FROM users `
+
+// userColumns serves both to scan a row and to write one.
+func userColumns(u *account.User) []any {
+	return []any{&u.ID, &u.Email, &u.Phone, &u.Extension, &u.PasswordHash, &u.Revision, millis{&u.CreatedAt}, doc{&u.Profile}}
+}
+
+func scanUser(scan func(...any) error) (*account.User, error) {
+	user := new(account.User)
+	return user, scan(userColumns(user)...)
+}
+
+// InsertUser implements [account.UserStore].
+func (d *Directory) InsertUser(ctx context.Context, user *account.User) error {
+	return d.Atomically(ctx, func(ctx context.Context) error {
+		if err := d.checkLoginFree(ctx, user); err != nil {
+			return err
+		}
+		for given := user.ID; user.ID == 0 || (given == 0 && user.ID == account.FirstAdmin); {
+			uid, err := d.next(ctx, "user")
+			if err != nil {
+				return err
+			}
+			user.ID = id.User(uid)
+		}
+		return d.db.do(ctx, `INSERT INTO users (uid, email, phone, extension, password_hash, revision, created_at, doc)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`, userColumns(user)...)
+	})
+}
+
+// UpdateUser implements [account.UserStore].
+func (d *Directory) UpdateUser(ctx context.Context, user *account.User) error {
+	return d.Atomically(ctx, func(ctx context.Context) error {
+		if err := d.checkLoginFree(ctx, user); err != nil {
+			return err
+		}
+		return d.db.do(ctx, `UPDATE users SET email = $2, phone = $3, extension = $4, password_hash = $5, revision = $6,
+			created_at = $7, doc = $8 WHERE uid = $1`, userColumns(user)...)
+	})
+}
+
+// checkLoginFree asks first, where the unique indexes would only fail, so that the refusal can name the other user.
+func (d *Directory) checkLoginFree(ctx context.Context, user *account.User) error {
+	free := func(what string, login account.Login) error {
+		if login == (account.Login{}) {
+			return nil
+		}
+		other, err := d.UserByLogin(ctx, login)
+		switch {
+		case refusal.Is(err, refusal.NotFound):
+			return nil
+		case err == nil && other.ID != user.ID:
+			return refusal.Newf(refusal.AlreadyExists, "user %s already has this %s", other.ID, what)
+		}
+		return err
+	}
+	if err := free("e-mail address", account.Login{Email: user.Email}); err != nil {
+		return err
+	}
+	return free("phone number and extension", account.Login{Phone: user.Phone, Extension: user.Extension})
+}
+
+// DeleteUser implements [account.UserStore].
+func (d *Directory) DeleteUser(ctx context.Context, user id.User) error {
+	return d.db.do(ctx, `DELETE FROM users WHERE uid = $1`, user)
+}
+
+// User implements [account.UserStore].
+func (d *Directory) User(ctx context.Context, user id.User) (*account.User, error) {
+	missing := func() error { return refusal.Newf(refusal.NotFound, "there is no user %s", user) }
+	return queryOne(ctx, d.db, scanUser, missing, selectUsers+`WHERE uid = $1`, user)
+}
+
+// UserByLogin implements [account.UserStore]. The queries repeat the condition of each partial index, to use it.
+func (d *Directory) UserByLogin(ctx context.Context, login account.Login) (*account.User, error) {
+	missing := func() error { return refusal.New(refusal.NotFound, "no user has this login") }
+	if login.Email != "" {
+		return queryOne(ctx, d.db, scanUser, missing, selectUsers+`WHERE email = $1 AND email <> ''`, login.Email)
+	}
+	return queryOne(ctx, d.db, scanUser, missing, selectUsers+`WHERE phone = $1 AND extension = $2 AND phone <> ''`, login.Phone, login.Extension)
+}
+
+// UsersAfter implements [account.UserStore].
+func (d *Directory) UsersAfter(ctx context.Context, after id.User, limit int) ([]*account.User, error) {
+	return queryAll(ctx, d.db, scanUser, selectUsers+`WHERE uid > $1 ORDER BY uid LIMIT $2`, after, limit)
+}

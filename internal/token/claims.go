@@ -1,0 +1,128 @@
+// Package token owns the wire form of Sallyport's JWTs: their kinds, their claims, signing and checking.
+//
+// It is the only importer of jwx, and uses only its jwa, jwk and jws packages. Claims are marshalled and validated
+// here, because jwx v2's jwt package does not escape claim names and accepts a token with no expiry.
+package token
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/hex"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// Kind says what a token is for. Each entry point takes only its own kind.
+type Kind string
+
+// The kinds of token.
+const (
+	Bound      Kind = "bound"
+	Unbound    Kind = "unbound"
+	Credential Kind = "credential"
+)
+
+const (
+	// Issuer is the "iss" of Sallyport's tokens: its own application id.
+	Issuer = "1"
+	// MaxSize is the most bytes in a token.
+	MaxSize = 8 << 10
+	// MaxLifetime caps every bound and refresh token, and so how long a revocation must be remembered.
+	MaxLifetime = 90 * 24 * time.Hour
+)
+
+// Claims are the claims of every kind of token; each kind fills its own.
+type Claims struct {
+	Kind      Kind   `json:"kind,omitempty"`
+	Issuer    string `json:"iss"`
+	IssuedAt  int64  `json:"iat"`
+	ExpiresAt int64  `json:"exp,omitempty"`
+	KeyID     id.Key `json:"kid,string"`
+	ID        string `json:"jti,omitempty"`
+	Audience  string `json:"aud,omitempty"`
+
+	// User is set in bound tokens alone, so that no other kind can pass for one.
+	User    id.User `json:"uid,string,omitempty"`
+	Subject string  `json:"sub,omitempty"`
+	// For is the user that a token of another kind concerns.
+	For id.User `json:"for,string,omitempty"`
+
+	Salt       string         `json:"slt,omitempty"`
+	FactorHash string         `json:"fac,omitempty"`
+	PlaceHash  string         `json:"loc,omitempty"`
+	Auth       string         `json:"auth,omitempty"`
+	FixedIP    []netip.Prefix `json:"fip,omitempty"`
+
+	Nick        string   `json:"nick,omitempty"`
+	Language    string   `json:"lng,omitempty"`
+	Country     string   `json:"cntry,omitempty"`
+	Premium     string   `json:"prem,omitempty"`
+	Tags        string   `json:"tgs,omitempty"`
+	Links       []string `json:"links,omitempty"`
+	OutsideApps []int32  `json:"app,omitempty"`
+
+	ClientID string   `json:"client_id,omitempty"`
+	Scope    string   `json:"scope,omitempty"`
+	Env      []string `json:"env,omitempty"`
+
+	Session    id.Session    `json:"sid,omitempty"`
+	Chain      []id.Session  `json:"chain,omitempty"`
+	Via        []string      `json:"via,omitempty"`
+	Credential id.Credential `json:"cred,omitempty"`
+	Revision   int64         `json:"rev,string,omitempty"`
+	// Position is how far the change log stood when the session began. It orders the session against the
+	// revocation of an application exactly, which clocks cannot.
+	Position int64 `json:"pos,omitempty"`
+}
+
+// CheckExpiry refuses a token from its "exp" on.
+func (c *Claims) CheckExpiry(now time.Time) error {
+	if expiry := time.Unix(c.ExpiresAt, 0); !now.Before(expiry) {
+		return refusal.Newf(refusal.TokenExpired, "the token expired at %s", expiry.UTC().Format(time.RFC3339))
+	}
+	return nil
+}
+
+// Admits reports whether the token may be presented to an application.
+func (c *Claims) Admits(app id.App) bool {
+	return c.Audience == "" || c.Audience == app.String()
+}
+
+// CheckFactor refuses a factor other than the one that came with the token.
+func (c *Claims) CheckFactor(factor string) error {
+	if subtle.ConstantTimeCompare([]byte(SaltedHash(factor, c.Salt)), []byte(c.FactorHash)) != 1 {
+		return refusal.New(refusal.WrongFactor, "the factor is missing or does not belong to this token")
+	}
+	return nil
+}
+
+// CheckAddress refuses an address outside the networks of a "fip" claim. No networks admit any address.
+func CheckAddress(networks []netip.Prefix, address netip.Addr) error {
+	address = address.Unmap().WithZone("")
+	if len(networks) == 0 || slices.ContainsFunc(networks, func(n netip.Prefix) bool { return n.Contains(address) }) {
+		return nil
+	}
+	return refusal.New(refusal.AddressNotAllowed, "the token may not be used from this address")
+}
+
+// SaltedHash is how "fac" and "loc" are made.
+func SaltedHash(value, salt string) string {
+	sum := sha256.Sum256([]byte(value + salt))
+	return hex.EncodeToString(sum[:])
+}
+
+// NewSalt returns eight random letters.
+func NewSalt() string {
+	const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	var salt [8]byte
+	rand.Read(salt[:])
+	for i, b := range salt {
+		salt[i] = letters[int(b)%len(letters)] // A salt is public, so the slight bias costs nothing.
+	}
+	return string(salt[:])
+}
