@@ -1,0 +1,50 @@
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/sallyport-sso/sallyport/test/harness"
+)
+
+func TestThePastedDemoCommandsWalkTheWholeHandoff(t *testing.T) {
+	needUnix(t)
+	shell := harness.Need(t, "sh")
+	harness.Need(t, "curl")
+	harness.EachLedger(t, func(t *testing.T, ledger harness.Ledger) {
+		const from, to = "--- paste from here ---", "--- paste to here ---"
+		temp := t.TempDir()
+		s := harness.StartWith(t, harness.Config{Ledger: ledger, Demo: true, Env: []string{"TMPDIR=" + temp}})
+		harness.Check(t, s.Process.Await(func() bool { return s.Process.Stdout.Contains(to) }))
+		_, script, _ := strings.Cut(s.Process.Stdout.String(), from)
+		script, _, _ = strings.Cut(script, to)
+
+		paste := exec.Command(shell, "-e")
+		paste.Env, paste.Stdin = harness.Environ(), strings.NewReader(script)
+		result := harness.Run(t, paste).WantSuccess(t)
+		var outcomes []string
+		for _, match := range regexp.MustCompile(`"status":"(OK)"|"error":"([^"]*)"`).FindAllStringSubmatch(result.Stdout, -1) {
+			outcomes = append(outcomes, match[1]+match[2])
+		}
+		wantEqual(t, "the steps in\n"+result.String(), outcomes, []string{"OK", "OK", "OK", alreadyUsed, "OK", "Token rejected"})
+
+		wantPrivate(t, onlyEntry(t, temp))
+		harness.Check(t, s.Process.Signal(os.Interrupt))
+		wantCleanExit(t, s)
+		if left, err := os.ReadDir(temp); err != nil || len(left) > 0 {
+			t.Errorf("the demo left %v behind (%v)", left, err)
+		}
+	})
+}
+
+func onlyEntry(t *testing.T, dir string) string {
+	t.Helper()
+	entries, err := os.ReadDir(dir)
+	if err != nil || len(entries) != 1 {
+		t.Fatalf("%s holds %v (%v), want one entry", dir, entries, err)
+	}
+	return dir + string(os.PathSeparator) + entries[0].Name()
+}
