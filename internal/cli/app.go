@@ -1,0 +1,132 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/id"
+)
+
+func (c *invocation) app() *cobra.Command {
+	apps := pb.NewApplicationServiceClient(c.admin())
+	return noun("app", "Manage applications: launchers, games, sites and services",
+		c.appCreate(apps), c.appList(apps), c.appGet(apps), c.appUpdate(apps), c.appDelete(apps))
+}
+
+func appFields() []field {
+	return []field{
+		{"grants", "grants", "any of password, refresh_token, jwt_bearer, client_credentials, authorization_code, device_code, handoff"},
+		{"scopes", "scopes", "scopes it may ask for"},
+		{"redirect-uri", "redirect_uris", "a redirect `URI`; repeat for more"},
+		{"env", "env", "environment names, for the env claim"},
+		{"handoff-targets", "handoff_targets", "ids of the only applications it may hand off to"},
+		{"revoke-on-replay", "revoke_on_replay", "let a replayed unbound token revoke the session that minted it"},
+		{"access-token-ttl", "access_token_ttl", "life of a bound token from a sign-in; 0 for the server's setting"},
+		{"max-access-token-ttl", "max_access_token_ttl", "longest life that a client may ask for"},
+		{"refresh-token-ttl", "refresh_token_ttl", "life of a refresh token; 0 for the server's setting"},
+		// Not --handoff-ttl, whose variable sets the server's default.
+		{"handoff-token-ttl", "handoff_ttl", "life of a session handed off to it; 0 for the server's setting"},
+	}
+}
+
+func (c *invocation) appCreate(apps pb.ApplicationServiceClient) *cobra.Command {
+	app := &pb.Application{}
+	var secretStdin bool
+	cmd := verb("create NAME", "Create an application and show its secret, once", 1, func(ctx context.Context, args []string) (err error) {
+		app.Name = args[0]
+		if !c.given("grants") {
+			app.Grants = []string{"authorization_code", "refresh_token"}
+		}
+		request := &pb.CreateApplicationRequest{Application: app}
+		if secretStdin {
+			if app.GetPublic() {
+				return errors.New("a public application has no secret: leave out --public or --secret-stdin")
+			}
+			if request.ClientSecret, err = c.readSecret(ctx, "client secret"); err != nil {
+				return err
+			}
+		}
+		reply, err := apps.CreateApplication(ctx, request)
+		if err != nil {
+			return err
+		}
+		created, secret := reply.GetApplication(), reply.GetClientSecret()
+		return c.print(object{"id": created.GetId(), "client_id": created.GetClientId(), "client_secret": secret},
+			[]string{"id", fmt.Sprint(created.GetId())},
+			[]string{"client_id", created.GetClientId()},
+			dashed([]string{"client_secret", secret}))
+	})
+	bindFields(cmd, app, append(appFields(),
+		field{"public", "public", "give it no secret, as for a program on a player's machine"},
+		field{"client-id", "client_id", "its client id (default: random)"})...)
+	cmd.Flags().Lookup("grants").DefValue = "authorization_code,refresh_token"
+	cmd.Flags().BoolVar(&secretStdin, "secret-stdin", false, "read its secret from standard input (default: random)")
+	return cmd
+}
+
+func (c *invocation) appList(apps pb.ApplicationServiceClient) *cobra.Command {
+	return verb("list", "List applications", 0, func(ctx context.Context, _ []string) error {
+		all, err := allPages(func(size int32, token string) ([]*pb.Application, string, error) {
+			reply, err := apps.ListApplications(ctx, &pb.ListApplicationsRequest{PageSize: size, PageToken: token})
+			return reply.GetApplications(), reply.GetNextPageToken(), err
+		})
+		if err != nil {
+			return err
+		}
+		return printList(c, all, []string{"ID", "NAME", "CLIENT ID", "PUBLIC", "GRANTS"}, func(a *pb.Application) []string {
+			return []string{fmt.Sprint(a.GetId()), a.GetName(), a.GetClientId(), fmt.Sprint(a.GetPublic()), strings.Join(a.GetGrants(), ",")}
+		})
+	})
+}
+
+func (c *invocation) appGet(apps pb.ApplicationServiceClient) *cobra.Command {
+	return appVerb("get ID", "Show an application", func(ctx context.Context, app int32) error {
+		reply, err := apps.GetApplication(ctx, &pb.GetApplicationRequest{AppId: app})
+		if err != nil {
+			return err
+		}
+		return c.printMessage(reply.GetApplication())
+	})
+}
+
+func (c *invocation) appUpdate(apps pb.ApplicationServiceClient) *cobra.Command {
+	changes, fields := &pb.Application{}, append(appFields(), field{"name", "name", "its name"})
+	cmd := appVerb("update ID", "Change the settings given; a list is replaced, and '' clears it", func(ctx context.Context, app int32) error {
+		mask, err := c.updateMask(fields)
+		if err != nil {
+			return err
+		}
+		reply, err := apps.UpdateApplication(ctx, &pb.UpdateApplicationRequest{AppId: app, Application: changes, UpdateMask: mask})
+		if err != nil {
+			return err
+		}
+		return c.printMessage(reply.GetApplication())
+	})
+	bindFields(cmd, changes, fields...)
+	return destructive(cmd)
+}
+
+func (c *invocation) appDelete(apps pb.ApplicationServiceClient) *cobra.Command {
+	return appVerb("delete ID", "Delete an application and end every chain through it", func(ctx context.Context, app int32) error {
+		if _, err := apps.DeleteApplication(ctx, &pb.DeleteApplicationRequest{AppId: app}); err != nil {
+			return err
+		}
+		return c.printf(object{"id": app, "deleted": true}, "Deleted application %d.", app)
+	})
+}
+
+// appVerb is a command whose one argument is an application's id.
+func appVerb(use, short string, run func(ctx context.Context, app int32) error) *cobra.Command {
+	return verb(use, short, 1, func(ctx context.Context, args []string) error {
+		app, err := id.ParseApp(args[0])
+		if err != nil {
+			return err
+		}
+		return run(ctx, int32(app))
+	})
+}

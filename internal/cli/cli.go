@@ -1,0 +1,99 @@
+// Package cli is the sallyport command: a file for each noun, and a few for what they share.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+)
+
+// invocation is one run of the command line.
+type invocation struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+
+	data, server, configDir string
+	json                    bool
+
+	// command is the one being run, and fromEnv holds the flags that the environment set for it.
+	command *cobra.Command
+	fromEnv map[string]bool
+}
+
+// exitCode ends a command that has already said all it has to say.
+type exitCode int
+
+func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
+
+// Main runs the command line and returns its exit code. args leaves out the program's name.
+func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	c := &invocation{stdin: stdin, stdout: stdout, stderr: stderr, fromEnv: map[string]bool{}}
+	root := c.root()
+	root.SetArgs(append([]string{}, args...)) // Given nil, cobra would read os.Args.
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	if code, ok := errors.AsType[exitCode](err); ok {
+		return int(code)
+	}
+	c.notef("%s", describe(err))
+	return 1
+}
+
+func (c *invocation) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sallyport",
+		Short: "Single sign-on with one-time handoff between programs",
+		Long: "Sallyport is a single sign-on server with one-time handoff between programs.\n\n" +
+			"Every flag is also an environment variable: --http-addr is SALLYPORT_HTTP_ADDR.",
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return c.readEnvironment(cmd) },
+	}
+	root.SetIn(c.stdin)
+	root.SetOut(c.stdout)
+	root.SetErr(c.stderr)
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	flags := root.PersistentFlags()
+	flags.StringVar(&c.data, "data", datadir.Default, "the server's data folder, `DIR`")
+	flags.StringVar(&c.server, "server", "", "`URL` of a server to use through sallyport login, in place of --data")
+	flags.StringVar(&c.configDir, "config-dir", "", "`DIR` that keeps sign-ins (default: sallyport in your configuration folder)")
+	flags.BoolVar(&c.json, "json", false, "print one JSON value in place of a table")
+	root.AddCommand(
+		c.serve(), c.login(), c.logout(), c.launch(),
+		c.app(), c.user(), c.role(), c.session(), c.chain(), c.token(), c.revoke(),
+	)
+	return root
+}
+
+// noun groups verbs. Left to itself, cobra would answer a mistyped verb with help and exit code 0.
+func noun(name, short string, verbs ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: name, Short: short, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(verbs...)
+	return cmd
+}
+
+// verb is a command with a fixed number of arguments.
+func verb(use, short string, arguments int, run func(ctx context.Context, args []string) error) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) != arguments {
+				return fmt.Errorf("expected %d argument(s) but got %d; usage: %s", arguments, len(args), cmd.UseLine())
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return run(cmd.Context(), args) },
+	}
+}

@@ -1,0 +1,115 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/fieldmaskpb"
+)
+
+// field offers one field of a message as a flag, for both create and update. A list takes commas and repeats, and a
+// field whose name ends in _ttl takes a duration.
+type field struct{ flag, name, usage string }
+
+func bindFields(cmd *cobra.Command, message proto.Message, fields ...field) {
+	m := message.ProtoReflect()
+	for _, f := range fields {
+		value := &fieldValue{m, m.Descriptor().Fields().ByTextName(f.name)}
+		if flag := cmd.Flags().VarPF(value, f.flag, "", f.usage); value.Type() == "bool" {
+			flag.NoOptDefVal = "true"
+		}
+	}
+}
+
+// updateMask names the fields whose flags were given.
+func (c *invocation) updateMask(fields []field) (*fieldmaskpb.FieldMask, error) {
+	mask := &fieldmaskpb.FieldMask{}
+	for _, f := range fields {
+		if c.given(f.flag) {
+			mask.Paths = append(mask.Paths, f.name)
+		}
+	}
+	if len(mask.Paths) == 0 {
+		return nil, fmt.Errorf("nothing to change; see %s --help", c.command.CommandPath())
+	}
+	return mask, nil
+}
+
+// fieldValue is the pflag.Value of a field.
+type fieldValue struct {
+	message protoreflect.Message
+	field   protoreflect.FieldDescriptor
+}
+
+func (v *fieldValue) String() string {
+	if !v.message.Has(v.field) {
+		return ""
+	}
+	return formatValue(v.message.Get(v.field))
+}
+
+func (v *fieldValue) Type() string {
+	switch {
+	case v.field.IsList():
+		return "list"
+	case strings.HasSuffix(v.field.TextName(), "_ttl"):
+		return "duration"
+	}
+	return v.field.Kind().String()
+}
+
+func (v *fieldValue) Set(text string) error {
+	if !v.field.IsList() {
+		value, err := v.parse(text)
+		if err == nil {
+			v.message.Set(v.field, value)
+		}
+		return err
+	}
+	items := strings.Split(text, ",")
+	if strings.HasSuffix(v.field.TextName(), "_uris") { // A URI may hold a comma, but never a space.
+		items = strings.Fields(text)
+	}
+	for _, item := range items {
+		if item = strings.TrimSpace(item); item == "" {
+			continue
+		}
+		value, err := v.parse(item)
+		if err != nil {
+			return err
+		}
+		v.message.Mutable(v.field).List().Append(value)
+	}
+	return nil
+}
+
+func (v *fieldValue) parse(text string) (protoreflect.Value, error) {
+	switch {
+	case v.Type() == "duration":
+		d, err := time.ParseDuration(text)
+		if err != nil || d < 0 || d%time.Second != 0 || d/time.Second > math.MaxInt32 {
+			return protoreflect.Value{}, errors.New("want a duration in whole seconds, such as 90s or 12h")
+		}
+		return protoreflect.ValueOfInt32(int32(d / time.Second)), nil
+	case v.field.Kind() == protoreflect.Int32Kind:
+		n, err := strconv.ParseInt(text, 10, 32)
+		if err != nil {
+			return protoreflect.Value{}, errors.New("want a whole number of at most 32 bits")
+		}
+		return protoreflect.ValueOfInt32(int32(n)), nil
+	case v.field.Kind() == protoreflect.BoolKind:
+		b, err := strconv.ParseBool(text)
+		if err != nil {
+			return protoreflect.Value{}, errors.New("want true or false")
+		}
+		return protoreflect.ValueOfBool(b), nil
+	}
+	return protoreflect.ValueOfString(text), nil
+}

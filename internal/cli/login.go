@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sallyport-sso/sallyport/internal/cli/signin"
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+)
+
+func (c *invocation) login() *cobra.Command {
+	var client signin.SignIn
+	var username string
+	var secretStdin, passwordStdin bool
+	cmd := verb("login --username NAME", "Sign in with a password, to the admin API or to another application", 0, func(ctx context.Context, _ []string) error {
+		store, err := c.store()
+		if err != nil {
+			return err
+		}
+		if client.Server, err = c.loginServer(); err != nil {
+			return err
+		}
+		if inTheClear(client.Server) {
+			c.notef("warning: %s is not https, so the password and tokens cross the network unencrypted", client.Server)
+		}
+		var password string
+		if client.ClientSecret, password, err = c.readLoginSecrets(ctx, secretStdin, passwordStdin); err != nil {
+			return err
+		}
+		in, err := client.WithPassword(ctx, username, password)
+		if err != nil {
+			return err
+		}
+		if err := store.Add(ctx, in); err != nil {
+			return err
+		}
+		return c.printf(signInJSON(in), "Signed in to %s as user %s of %s.", in.Server, in.UID, in.ClientID)
+	})
+	flags := cmd.Flags()
+	flags.StringVar(&username, "username", "", "e-mail address, phone number or number*extension")
+	flags.StringVar(&client.ClientID, "client-id", signin.AdminClient, "the application to sign in to, such as a launcher")
+	flags.BoolVar(&passwordStdin, "password-stdin", false, "read the password from standard input")
+	flags.BoolVar(&secretStdin, "secret-stdin", false, "read the application's secret from standard input, on the line before the password")
+	return required(cmd, "username")
+}
+
+// loginServer falls back on the server of the default data folder, and then on that of the last sign-in.
+func (c *invocation) loginServer() (string, error) {
+	if server, err := c.namedServer(); server != "" || err != nil {
+		return server, err
+	}
+	server, noLocalServer := signin.ServerOn(datadir.Dir(c.data))
+	if noLocalServer == nil {
+		return server, nil
+	}
+	kept, err := c.signIns(func(signin.SignIn) bool { return true })
+	if len(kept) == 0 {
+		return "", errors.Join(err, noLocalServer)
+	}
+	return kept[0].Server, nil
+}
+
+func (c *invocation) readLoginSecrets(ctx context.Context, secretStdin, passwordStdin bool) (secret, password string, err error) {
+	_, terminal := c.terminal()
+	switch {
+	case secretStdin && passwordStdin && !terminal:
+		both, err := c.readSecret(ctx, "client secret and password")
+		if err != nil {
+			return "", "", err
+		}
+		if secret, password, _ = strings.Cut(both, "\n"); secret == "" || password == "" {
+			return "", "", errors.New("standard input must hold the client secret on one line and the password on the next")
+		}
+		return strings.TrimSuffix(secret, "\r"), password, nil
+	case secretStdin:
+		if secret, err = c.readSecret(ctx, "client secret"); err != nil {
+			return "", "", err
+		}
+	}
+	password, err = c.readPassword(ctx, passwordStdin)
+	return secret, password, err
+}
+
+// inTheClear reports whether requests to a server leave this machine without TLS.
+func inTheClear(server string) bool {
+	u, err := url.Parse(server)
+	if err != nil || u.Scheme == "https" || u.Hostname() == "localhost" {
+		return false
+	}
+	address, err := netip.ParseAddr(u.Hostname())
+	return err != nil || !address.IsLoopback()
+}
+
+func signInJSON(in signin.SignIn) object {
+	return object{"server": in.Server, "client_id": in.ClientID, "uid": in.UID}
+}

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/cli/signin"
+	"github.com/sallyport-sso/sallyport/internal/restclient"
+)
+
+func (c *invocation) logout() *cobra.Command {
+	var clientID string
+	cmd := verb("logout", "Forget sign-ins: all, or those of --server or --client-id", 0, func(ctx context.Context, _ []string) error {
+		store, err := c.store()
+		if err != nil {
+			return err
+		}
+		kept, err := c.signIns(func(in signin.SignIn) bool { return clientID == "" || in.ClientID == clientID })
+		if err != nil {
+			return err
+		}
+		if len(kept) == 0 {
+			return c.printf([]object{}, "There is no such sign-in to forget.")
+		}
+		var values []object
+		var rows [][]string
+		for _, in := range kept {
+			value, outcome := signInJSON(in), "Its session stays live on the server."
+			value["revoked"] = false
+			if in.IsAdmin() {
+				if err := store.Source(in).Use(ctx, revokeOwnSession(ctx)); err != nil {
+					outcome = "Its session was not revoked: " + describe(err)
+				} else {
+					value["revoked"], outcome = true, "Its session is revoked."
+				}
+			}
+			if err := store.Remove(ctx, in); err != nil {
+				return err
+			}
+			values = append(values, value)
+			rows = append(rows, []string{fmt.Sprintf("Forgot the sign-in to %s at %s. %s", in.ClientID, in.Server, outcome)})
+		}
+		return c.print(values, rows...)
+	})
+	cmd.Flags().StringVar(&clientID, "client-id", "", "only the sign-in to this application")
+	return destructive(cmd)
+}
+
+func revokeOwnSession(ctx context.Context) func(signin.SignIn, *restclient.Conn) error {
+	return func(in signin.SignIn, conn *restclient.Conn) error {
+		request := &pb.RevokeRequest{Target: &pb.RevokeRequest_Token{Token: in.Token}}
+		_, err := pb.NewSessionServiceClient(conn).Revoke(in.Authorize(ctx), request)
+		return err
+	}
+}

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/id"
+)
+
+func (c *invocation) revoke() *cobra.Command {
+	cmd := verb("revoke --user UID | --session SID | --app ID | --token JWT", "End sessions, with everything handed off from them", 0,
+		func(ctx context.Context, _ []string) error {
+			request, err := c.revokeRequest(ctx)
+			if err != nil {
+				return err
+			}
+			reply, err := pb.NewSessionServiceClient(c.admin()).Revoke(ctx, request)
+			if err != nil {
+				return err
+			}
+			return c.print(apiJSON{reply}, []string{reply.GetSummary()})
+		})
+	// Arrays, so that a repeated flag is refused rather than half obeyed.
+	cmd.Flags().StringArray("user", nil, "every session and credential of this `UID`")
+	cmd.Flags().StringArray("session", nil, "the session `SID` and all below it")
+	cmd.Flags().StringArray("app", nil, "the chains begun so far in the application `ID`")
+	cmd.Flags().StringArray("token", nil, "what this `JWT` stands for; - reads it from standard input")
+	return destructive(cmd)
+}
+
+func (c *invocation) revokeRequest(ctx context.Context) (*pb.RevokeRequest, error) {
+	var target, value string
+	var named []string
+	for _, flag := range []string{"user", "session", "app", "token"} {
+		for _, v := range c.command.Flag(flag).Value.(pflag.SliceValue).GetSlice() {
+			target, value, named = flag, v, append(named, c.spelling(flag))
+		}
+	}
+	if len(named) > 1 {
+		return nil, fmt.Errorf("revoke takes one target, but got %s", strings.Join(named, " and "))
+	}
+	switch target {
+	case "user":
+		return &pb.RevokeRequest{Target: &pb.RevokeRequest_Uid{Uid: value}}, nil
+	case "session":
+		return &pb.RevokeRequest{Target: &pb.RevokeRequest_Sid{Sid: value}}, nil
+	case "app":
+		app, err := id.ParseApp(value)
+		return &pb.RevokeRequest{Target: &pb.RevokeRequest_AppId{AppId: int32(app)}}, err
+	case "token":
+		token, err := c.readToken(ctx, value)
+		return &pb.RevokeRequest{Target: &pb.RevokeRequest_Token{Token: token}}, err
+	}
+	return nil, errors.New("revoke needs one of --user, --session, --app and --token")
+}

@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/server"
+)
+
+func (c *invocation) serve() *cobra.Command {
+	config := server.Defaults()
+	var proxies []string
+	var logLevel, logFormat string
+	var demo bool
+	cmd := verb("serve", "Run the server", 0, func(ctx context.Context, _ []string) error {
+		level := new(slog.LevelVar)
+		log, logErr := c.logger(level, logLevel, logFormat)
+		networks, proxyErr := parseNetworks(proxies)
+		if err := errors.Join(logErr, proxyErr); err != nil {
+			return err
+		}
+		config.Data, config.TrustedProxies = datadir.Dir(c.data), networks
+		if demo {
+			return c.serveDemo(ctx, config, log, level)
+		}
+		running, err := server.Start(ctx, config, log)
+		if err != nil {
+			return unlessStopped(ctx, err)
+		}
+		return running.Wait(ctx)
+	})
+	flags := cmd.Flags()
+	flags.BoolVar(&demo, "demo", false, "use a throwaway data folder, and print commands that walk through a handoff")
+	flags.StringVar(&config.HTTPAddr, "http-addr", config.HTTPAddr, "`ADDRESS` to serve REST on")
+	flags.StringVar(&config.GRPCAddr, "grpc-addr", config.GRPCAddr, "`ADDRESS` to serve gRPC on")
+	flags.StringVar(&config.PublicURL, "public-url", config.PublicURL, "`URL` at which clients reach the server (default: from --http-addr)")
+	flags.StringVar(&config.RedisURL, "redis", config.RedisURL, "`URL` of a Redis to keep sessions in (default: SQLite in the data folder)")
+	flags.StringVar(&config.MasterKeyFile, "master-key-file", config.MasterKeyFile, "`FILE` of 32 random bytes in base64 (default: made in the data folder)")
+	flags.StringVar(&config.GeoIPFile, "geoip", config.GeoIPFile, "MaxMind `FILE` that gives a sign-in's country")
+	flags.StringSliceVar(&proxies, "trusted-proxies", nil, "`CIDR`s of the proxies whose X-Forwarded-For is believed")
+	flags.DurationVar(&config.UnboundTTL, "unbound-ttl", config.UnboundTTL, "life of an unbound token")
+	flags.DurationVar(&config.AccessTTL, "access-ttl", config.AccessTTL, "life of a bound token from a sign-in")
+	flags.DurationVar(&config.HandoffTTL, "handoff-ttl", config.HandoffTTL, "life of a bound token from a handoff")
+	flags.DurationVar(&config.RefreshTTL, "refresh-ttl", config.RefreshTTL, "life of a refresh token")
+	flags.DurationVar(&config.ChainTTL, "chain-ttl", config.ChainTTL, "life of a whole chain, from its first sign-in")
+	flags.IntVar(&config.GrantRate, "grant-rate", config.GrantRate, "grants a minute for one user in one application")
+	flags.IntVar(&config.ClientRate, "client-rate", config.ClientRate, "grants a minute for one application")
+	flags.StringVar(&logLevel, "log-level", "info", "debug, info, warn or error")
+	flags.StringVar(&logFormat, "log-format", "text", "text or json")
+	return cmd
+}
+
+// unlessStopped drops the error of a start-up that was told to stop.
+func unlessStopped(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+func (c *invocation) logger(level *slog.LevelVar, levelName, format string) (*slog.Logger, error) {
+	var err error
+	if level.UnmarshalText([]byte(levelName)) != nil {
+		err = fmt.Errorf("%s must be debug, info, warn or error, not %q", c.spelling("log-level"), levelName)
+	}
+	options := &slog.HandlerOptions{Level: level}
+	switch format {
+	case "text":
+		return slog.New(slog.NewTextHandler(c.stderr, options)), err
+	case "json":
+		return slog.New(slog.NewJSONHandler(c.stderr, options)), err
+	}
+	return nil, errors.Join(err, fmt.Errorf("%s must be text or json, not %q", c.spelling("log-format"), format))
+}
+
+// parseNetworks reads CIDRs, and takes a bare address for a network of one.
+func parseNetworks(texts []string) ([]netip.Prefix, error) {
+	var networks []netip.Prefix
+	var mistakes []error
+	for _, text := range texts {
+		text = strings.TrimSpace(text)
+		if address, err := netip.ParseAddr(text); err == nil {
+			networks = append(networks, netip.PrefixFrom(address.Unmap(), address.Unmap().BitLen()))
+		} else if network, err := netip.ParsePrefix(text); err == nil {
+			networks = append(networks, network.Masked())
+		} else {
+			mistakes = append(mistakes, fmt.Errorf("--trusted-proxies: %q is not a network such as 10.0.0.0/8", text))
+		}
+	}
+	return networks, errors.Join(mistakes...)
+}

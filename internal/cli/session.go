@@ -1,0 +1,47 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+)
+
+func (c *invocation) session() *cobra.Command {
+	var uid string
+	list := verb("list --user UID", "List a user's sessions", 0, func(ctx context.Context, _ []string) error {
+		sessions := pb.NewSessionServiceClient(c.admin())
+		all, err := allPages(func(size int32, token string) ([]*pb.Session, string, error) {
+			reply, err := sessions.ListSessions(ctx, &pb.ListSessionsRequest{Uid: uid, PageSize: size, PageToken: token})
+			return reply.GetSessions(), reply.GetNextPageToken(), err
+		})
+		if err != nil {
+			return err
+		}
+		return printList(c, all, append([]string{"SESSION", "PARENT"}, sessionHeader()...), func(s *pb.Session) []string {
+			return append([]string{s.GetSid(), s.GetParentSid()}, sessionCells(s)...)
+		})
+	})
+	list.Flags().StringVar(&uid, "user", "", "the user's `UID`")
+	return noun("session", "Look at sessions", required(list, "user"))
+}
+
+func sessionHeader() []string {
+	return []string{"APPLICATION", "STATE", "BEGAN", "EXPIRES", "ADDRESS", "REPLAYS"}
+}
+
+func sessionCells(s *pb.Session) []string {
+	var app, replays string
+	switch {
+	case s.GetAppName() != "":
+		app = fmt.Sprintf("%s (%d)", s.GetAppName(), s.GetAppId())
+	case s.GetAppId() != 0:
+		app = fmt.Sprint(s.GetAppId())
+	}
+	if s.GetReplays() > 0 {
+		replays = fmt.Sprintf("replayed %dx, last from %s at %s", s.GetReplays(), s.GetLastReplayAddress(), formatTime(s.GetLastReplayTime()))
+	}
+	return []string{app, s.GetState(), formatTime(s.GetCreateTime()), formatTime(s.GetExpireTime()), s.GetAddress(), replays}
+}

@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+)
+
+func (c *invocation) user() *cobra.Command {
+	users := pb.NewUserServiceClient(c.admin())
+	return noun("user", "Manage users", c.userCreate(users), c.userList(users), c.userGet(users),
+		c.userUpdate(users), c.userSetPassword(users), c.userDelete(users))
+}
+
+func userFields() []field {
+	return []field{
+		{"email", "email", "e-mail address"},
+		{"phone", "phone", "phone number, with the country code"},
+		{"extension", "extension", "extension, for users who share a number"},
+		{"nick", "nick", "name shown to others"},
+		{"lng", "lng", "language, such as en"},
+		{"cntry", "cntry", "country, such as DE"},
+		{"prem", "prem", "premium platforms: any of psn, live"},
+		{"tags", "tags", "tags, for the tgs claim"},
+		{"links", "links", "linked outside platforms"},
+		{"outside-apps", "outside_apps", "outside application ids, for the app claim"},
+		{"disabled", "disabled", "refuse sign-ins and end every session; --disabled=false undoes it"},
+		{"sso-only", "sso_only", "refuse the password grant"},
+	}
+}
+
+func (c *invocation) userCreate(users pb.UserServiceClient) *cobra.Command {
+	request := &pb.CreateUserRequest{User: &pb.User{}}
+	var passwordStdin bool
+	cmd := verb("create", "Create a user", 0, func(ctx context.Context, _ []string) (err error) {
+		if passwordStdin {
+			if request.Password, err = c.readSecret(ctx, "password"); err != nil {
+				return err
+			}
+		}
+		reply, err := users.CreateUser(ctx, request)
+		if err != nil {
+			return err
+		}
+		uid := reply.GetUser().GetUid()
+		return c.print(object{"uid": uid}, []string{"uid", uid})
+	})
+	bindFields(cmd, request.GetUser(), append(userFields(),
+		field{"service-account", "service_account", "make a user that has no password and needs no login"})...)
+	cmd.Flags().BoolVar(&passwordStdin, "password-stdin", false, "read the password from standard input (default: no password)")
+	return cmd
+}
+
+func (c *invocation) userList(users pb.UserServiceClient) *cobra.Command {
+	var login string
+	cmd := verb("list", "List users, or find one by login", 0, func(ctx context.Context, _ []string) error {
+		all, err := allPages(func(size int32, token string) ([]*pb.User, string, error) {
+			reply, err := users.ListUsers(ctx, &pb.ListUsersRequest{PageSize: size, PageToken: token, Login: login})
+			return reply.GetUsers(), reply.GetNextPageToken(), err
+		})
+		if err != nil {
+			return err
+		}
+		return printList(c, all, []string{"UID", "EMAIL", "PHONE", "EXTENSION", "NICK", "TAGS", "STATE"}, func(u *pb.User) []string {
+			state := "enabled"
+			if u.GetDisabled() {
+				state = "disabled"
+			}
+			return []string{u.GetUid(), u.GetEmail(), u.GetPhone(), u.GetExtension(), u.GetNick(), strings.Join(u.GetTags(), ","), state}
+		})
+	})
+	cmd.Flags().StringVar(&login, "login", "", "only the user with this e-mail address, phone number or number*extension")
+	return cmd
+}
+
+func (c *invocation) userGet(users pb.UserServiceClient) *cobra.Command {
+	return verb("get UID", "Show a user", 1, func(ctx context.Context, args []string) error {
+		reply, err := users.GetUser(ctx, &pb.GetUserRequest{Uid: args[0]})
+		if err != nil {
+			return err
+		}
+		return c.printMessage(reply.GetUser())
+	})
+}
+
+func (c *invocation) userUpdate(users pb.UserServiceClient) *cobra.Command {
+	changes := &pb.User{}
+	cmd := verb("update UID", "Change the fields given; a list is replaced, and '' clears a field", 1, func(ctx context.Context, args []string) error {
+		mask, err := c.updateMask(userFields())
+		if err != nil {
+			return err
+		}
+		reply, err := users.UpdateUser(ctx, &pb.UpdateUserRequest{Uid: args[0], User: changes, UpdateMask: mask})
+		if err != nil {
+			return err
+		}
+		return c.printMessage(reply.GetUser())
+	})
+	bindFields(cmd, changes, userFields()...)
+	return destructive(cmd)
+}
+
+func (c *invocation) userSetPassword(users pb.UserServiceClient) *cobra.Command {
+	var passwordStdin bool
+	cmd := verb("set-password UID", "Set a password and end the user's sessions", 1, func(ctx context.Context, args []string) error {
+		password, err := c.readPassword(ctx, passwordStdin)
+		if err != nil {
+			return err
+		}
+		if _, err := users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: args[0], Password: password}); err != nil {
+			return err
+		}
+		return c.printf(object{"uid": args[0]}, "Set the password of user %s and ended their sessions.", args[0])
+	})
+	cmd.Flags().BoolVar(&passwordStdin, "password-stdin", false, "read the password from standard input")
+	return cmd
+}
+
+func (c *invocation) userDelete(users pb.UserServiceClient) *cobra.Command {
+	return verb("delete UID", "End a user's sessions and erase their data", 1, func(ctx context.Context, args []string) error {
+		if _, err := users.DeleteUser(ctx, &pb.DeleteUserRequest{Uid: args[0]}); err != nil {
+			return err
+		}
+		return c.printf(object{"uid": args[0], "deleted": true}, "Deleted user %s.", args[0])
+	})
+}
