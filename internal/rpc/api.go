@@ -20,11 +20,12 @@ const statusOK = "OK"
 
 // API is what the services work on. Every field but TrustedProxies must be set.
 type API struct {
-	Sessions *session.Service
-	Users    *account.Users
-	Apps     *account.Applications
-	Roles    *permission.Roles
-	Keys     *keyring.Ring
+	Sessions    *session.Service
+	Users       *account.Users
+	Apps        *account.Applications
+	Credentials *account.Credentials
+	Roles       *permission.Roles
+	Keys        *keyring.Ring
 
 	TrustedProxies []netip.Prefix
 	Logger         *slog.Logger

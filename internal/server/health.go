@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"time"
 
-	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 )
 
@@ -14,24 +13,21 @@ const readyTimeout = time.Second
 
 func serveAlive(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") }
 
-func (n *node) serveReady(w http.ResponseWriter, r *http.Request) {
+func (s *Server) serveReady(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
 	defer cancel()
-	if n.checkReady(ctx) != nil {
+	if s.node.CheckReady(ctx) != nil {
 		http.Error(w, "not ready", http.StatusServiceUnavailable)
 		return
 	}
 	serveAlive(w, r)
 }
 
-// reportHealth keeps the gRPC health service in step with readiness.
-func (n *node) reportHealth(service *health.Server) func(context.Context) error {
-	return func(ctx context.Context) error {
-		err, status := n.checkReady(ctx), grpc_health_v1.HealthCheckResponse_SERVING
-		if err != nil {
-			status = grpc_health_v1.HealthCheckResponse_NOT_SERVING
-		}
-		service.SetServingStatus("", status)
-		return err
+// reportReady keeps the gRPC health service in step with readiness.
+func (s *Server) reportReady(ready bool) {
+	status := grpc_health_v1.HealthCheckResponse_NOT_SERVING
+	if ready {
+		status = grpc_health_v1.HealthCheckResponse_SERVING
 	}
+	s.health.SetServingStatus("", status)
 }

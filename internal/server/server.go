@@ -1,4 +1,4 @@
-// Package server wires the stores, the rules and the transports into a running node.
+// Package server puts a node on the network.
 package server
 
 import (
@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,6 +21,7 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/datadir"
 	"github.com/sallyport-sso/sallyport/internal/gateway"
+	"github.com/sallyport-sso/sallyport/internal/node"
 	"github.com/sallyport-sso/sallyport/internal/rpc"
 )
 
@@ -33,7 +35,9 @@ type Server struct {
 	grpc          *grpc.Server
 	health        *health.Server
 	failed        chan error
-	opened        closers
+	node          *node.Node
+	// closers undo the start, last first.
+	closers []func() error
 }
 
 // Start opens the stores, sets them up if they are new, and serves. The caller must then call [Server.Wait].
@@ -43,7 +47,7 @@ func Start(ctx context.Context, config Config, logger *slog.Logger) (*Server, er
 	}
 	s := &Server{logger: logger, health: health.NewServer(), failed: make(chan error, 2)}
 	if err := s.start(ctx, &config); err != nil {
-		return nil, errors.Join(err, s.opened.close())
+		return nil, errors.Join(err, s.close())
 	}
 	logger.Info("listening", "http", s.url, "grpc", s.grpcAddr)
 	return s, nil
@@ -61,19 +65,18 @@ func (s *Server) start(ctx context.Context, config *Config) error {
 	s.url, s.grpcAddr = "http://"+dialable(httpListener), dialable(grpcListener)
 	config.PublicURL = strings.TrimSuffix(cmp.Or(config.PublicURL, s.url), "/")
 
-	n, err := openNode(ctx, config, s.logger, &s.opened)
-	if err != nil {
+	if s.node, err = node.Open(ctx, config.Config, s.logger); err != nil {
 		return err
 	}
-	if s.http, err = newHTTPServer(n); err != nil {
+	s.closers = append(s.closers, s.node.Close)
+	if s.http, err = s.newHTTPServer(); err != nil {
 		return err
 	}
-	s.grpc = newGRPCServer(n, s.health)
+	s.grpc = s.newGRPCServer()
 	if err := datadir.WriteSecret(config.Data.ServerURL(), []byte(s.url+"\n")); err != nil {
 		return err
 	}
-	s.opened.add(func() error { return os.RemoveAll(config.Data.ServerURL()) })
-	s.opened.add(n.startChores(n.reportHealth(s.health)))
+	s.closers = append(s.closers, func() error { return os.RemoveAll(config.Data.ServerURL()) }, s.runNode())
 	go func() { s.failed <- s.http.Serve(httpListener) }()
 	go func() { s.failed <- s.grpc.Serve(grpcListener) }()
 	return nil
@@ -84,7 +87,7 @@ func (s *Server) listen(ctx context.Context, flag, address string) (net.Listener
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --%s", err, flag)
 	}
-	s.opened.add(func() error {
+	s.closers = append(s.closers, func() error {
 		_ = listener.Close() // A server that used it has closed it already.
 		return nil
 	})
@@ -100,20 +103,20 @@ func dialable(listener net.Listener) string {
 	return address.String()
 }
 
-func newHTTPServer(n *node) (*http.Server, error) {
+func (s *Server) newHTTPServer() (*http.Server, error) {
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /healthz", serveAlive)
-	routes.HandleFunc("GET /readyz", n.serveReady)
+	routes.HandleFunc("GET /readyz", s.serveReady)
 	return &http.Server{
-		Handler: routes, MaxHeaderBytes: 32 << 10, ErrorLog: slog.NewLogLogger(n.logger.Handler(), slog.LevelWarn),
+		Handler: routes, MaxHeaderBytes: 32 << 10, ErrorLog: slog.NewLogLogger(s.logger.Handler(), slog.LevelWarn),
 		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 15 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
-	}, gateway.Mount(routes, rpc.NewLocal(n.api))
+	}, gateway.Mount(routes, rpc.NewLocal(s.node.API))
 }
 
-func newGRPCServer(n *node, healthService *health.Server) *grpc.Server {
-	server := grpc.NewServer(grpc.UnaryInterceptor(n.api.Intercept), grpc.MaxRecvMsgSize(rpc.MaxRequestBytes))
-	n.api.Register(server)
-	grpc_health_v1.RegisterHealthServer(server, healthService)
+func (s *Server) newGRPCServer() *grpc.Server {
+	server := grpc.NewServer(grpc.UnaryInterceptor(s.node.Intercept), grpc.MaxRecvMsgSize(rpc.MaxRequestBytes))
+	s.node.Register(server)
+	grpc_health_v1.RegisterHealthServer(server, s.health)
 	reflection.Register(server)
 	return server
 }
@@ -144,5 +147,27 @@ func (s *Server) Wait(ctx context.Context) (err error) {
 		err = errors.Join(err, errors.New("some calls did not finish in time"), s.http.Close())
 	}
 	<-drained
-	return errors.Join(err, s.opened.close())
+	return errors.Join(err, s.close())
+}
+
+// runNode starts the node's background work, which goes on through the drain, and returns how to stop it.
+func (s *Server) runNode() func() error {
+	ctx, cancel := context.WithCancel(context.Background())
+	stopped := make(chan struct{})
+	go func() {
+		s.node.Run(ctx, s.reportReady)
+		close(stopped)
+	}()
+	return func() error {
+		cancel()
+		<-stopped
+		return nil
+	}
+}
+
+func (s *Server) close() (err error) {
+	for _, closer := range slices.Backward(s.closers) {
+		err = errors.Join(err, closer())
+	}
+	return err
 }

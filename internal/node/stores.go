@@ -1,4 +1,4 @@
-package server
+package node
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -32,31 +33,20 @@ type stores struct {
 	directory *sqlstore.Directory
 	ledger    ledger
 	master    *seal.MasterKey
+	// closers release what has been opened, last first.
+	closers []func() error
 }
 
-// closers releases things in the reverse of the order they were taken.
-type closers []func() error
-
-func (c *closers) add(closer func() error) { *c = append(*c, closer) }
-
-func (c *closers) close() (err error) {
-	for i := len(*c) - 1; i >= 0; i-- {
-		err = errors.Join(err, (*c)[i]())
-	}
-	*c = nil
-	return err
-}
-
-func openStores(ctx context.Context, config *Config, opened *closers) (s stores, err error) {
-	if err := lockFolder(config.Data, opened); err != nil {
-		return s, err
+func (s *stores) open(ctx context.Context, config *Config) (err error) {
+	if err := s.lockFolder(config.Data); err != nil {
+		return err
 	}
 	if s.directory, err = sqlstore.OpenDirectory(ctx, config.Data.Directory()); err != nil {
-		return s, fmt.Errorf("open the directory: %w", err)
+		return fmt.Errorf("open the directory: %w", err)
 	}
-	opened.add(s.directory.Close)
+	s.closers = append(s.closers, s.directory.Close)
 	if s.master, err = loadMasterKey(ctx, config, s.directory); err != nil {
-		return s, err
+		return err
 	}
 	if config.RedisURL != "" {
 		s.ledger, err = redisstore.Open(ctx, config.RedisURL, config.Now)
@@ -64,13 +54,22 @@ func openStores(ctx context.Context, config *Config, opened *closers) (s stores,
 		s.ledger, err = sqlstore.OpenLedger(ctx, config.Data.Ledger(), config.Now)
 	}
 	if err != nil {
-		return s, fmt.Errorf("open the ledger: %w", err)
+		return fmt.Errorf("open the ledger: %w", err)
 	}
-	opened.add(s.ledger.Close)
-	return s, nil
+	s.closers = append(s.closers, s.ledger.Close)
+	return nil
 }
 
-func lockFolder(data datadir.Dir, opened *closers) error {
+// Close releases the stores.
+func (s *stores) Close() (err error) {
+	for _, closer := range slices.Backward(s.closers) {
+		err = errors.Join(err, closer())
+	}
+	s.closers = nil
+	return err
+}
+
+func (s *stores) lockFolder(data datadir.Dir) error {
 	if err := os.MkdirAll(string(data), 0o700); err != nil {
 		return fmt.Errorf("create the data folder: %w", err)
 	}
@@ -80,7 +79,7 @@ func lockFolder(data datadir.Dir, opened *closers) error {
 	} else if !locked {
 		return fmt.Errorf("another server is running on the data folder %s", data)
 	}
-	opened.add(lock.Close)
+	s.closers = append(s.closers, lock.Close)
 	return nil
 }
 

@@ -1,0 +1,55 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/change"
+)
+
+// Run does the node's background work until ctx ends. It tells report, every second, whether the node is ready.
+func (n *Node) Run(ctx context.Context, report func(ready bool)) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	every := func(interval, timeout time.Duration, name string, chore func(context.Context) error) {
+		running.Go(func() { n.repeat(ctx, name, interval, timeout, chore) })
+	}
+	every(change.PollInterval, time.Minute, "follow the change log", n.Log.CatchUp)
+	every(time.Minute, time.Minute, "prune", n.Prune)
+	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
+		err := n.CheckReady(ctx)
+		report(err == nil)
+		return err
+	})
+}
+
+// repeat runs a chore at an interval. It logs when the chore starts to fail and when it works again.
+func (n *Node) repeat(ctx context.Context, name string, interval, timeout time.Duration, chore func(context.Context) error) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for failing := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		attempt, cancel := context.WithTimeout(ctx, timeout)
+		err := chore(attempt)
+		cancel()
+		if err != nil && !failing && ctx.Err() == nil {
+			n.Logger.Error("background work is failing", "work", name, "error", err)
+		} else if err == nil && failing {
+			n.Logger.Info("background work has recovered", "work", name)
+		}
+		failing = err != nil
+	}
+}
+
+// Prune deletes what has expired, from memory and from the stores.
+func (n *Node) Prune(ctx context.Context) error {
+	now := n.config.Now()
+	n.revoked.Prune(now)
+	return errors.Join(n.directory.Prune(ctx, now), n.ledger.Prune(ctx, now))
+}

@@ -1,0 +1,75 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// Config is where a node keeps its data, and the settings of its rules.
+type Config struct {
+	Data datadir.Dir
+	// RedisURL, if set, moves the ledger to Redis.
+	RedisURL string
+	// MasterKeyFile is the data folder's own if empty.
+	MasterKeyFile string
+	GeoIPFile     string
+
+	PublicURL      string
+	TrustedProxies []netip.Prefix
+	session.Settings
+
+	// Now is the clock.
+	Now func() time.Time
+}
+
+// Defaults returns the settings of a node that is told nothing.
+func Defaults() Config {
+	const day = 24 * time.Hour
+	return Config{
+		Data: datadir.Default,
+		Settings: session.Settings{
+			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
+			GrantRate: 60, ClientRate: 6000,
+		},
+		Now: time.Now,
+	}
+}
+
+// Validate reports every mistake at once.
+func (c *Config) Validate() error {
+	var mistakes []error
+	check := func(ok bool, format string, args ...any) {
+		if !ok {
+			mistakes = append(mistakes, fmt.Errorf(format, args...))
+		}
+	}
+	lifetime := func(flag string, value, most time.Duration) {
+		check(value >= time.Second && value <= most, "--%s must be between 1s and %.0fh, not %s", flag, most.Hours(), value)
+	}
+	check(c.Data != "", "--data must name a folder")
+	check(c.PublicURL == "" || isOrigin(c.PublicURL), "--public-url must be like https://sso.example.com, with no path")
+	lifetime("unbound-ttl", c.UnboundTTL, time.Hour)
+	lifetime("access-ttl", c.AccessTTL, token.MaxLifetime)
+	lifetime("handoff-ttl", c.HandoffTTL, token.MaxLifetime)
+	lifetime("refresh-ttl", c.RefreshTTL, token.MaxLifetime)
+	lifetime("chain-ttl", c.ChainTTL, 10*365*24*time.Hour)
+	check(c.GrantRate > 0, "--grant-rate must be 1 or more")
+	check(c.ClientRate > 0, "--client-rate must be 1 or more")
+	return errors.Join(mistakes...)
+}
+
+func isOrigin(text string) bool {
+	u, err := url.Parse(text)
+	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" {
+		return false
+	}
+	origin := u.Scheme + "://" + u.Host
+	return text == origin || text == origin+"/"
+}

@@ -1,0 +1,220 @@
+// Package storetest is the conformance suite that every directory and every ledger must pass.
+package storetest
+
+import (
+	"errors"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/ratelimit"
+	"github.com/sallyport-sso/sallyport/internal/session"
+)
+
+// Ledger is a ledger under test.
+type Ledger interface {
+	session.Ledger
+	ratelimit.Counters
+}
+
+// ledgerCase is one test's view of the ledger: a user of its own, and the clock.
+type ledgerCase struct {
+	*testing.T
+	Ledger
+	user   id.User
+	millis *atomic.Int64
+}
+
+// TestLedger runs the suite on a ledger that open makes with the given clock.
+func TestLedger(t *testing.T, open func(now func() time.Time) Ledger) {
+	millis := new(atomic.Int64)
+	millis.Store(time.Now().UnixMilli())
+	ledger, user := open(func() time.Time { return time.UnixMilli(millis.Load()) }), id.User(0)
+	for name, test := range map[string]func(ledgerCase){
+		"a record comes back as it was saved":              savedRecordComesBack,
+		"a write over another version is a conflict":       staleWriteConflicts,
+		"a repeated write succeeds and changes nothing":    repeatedWriteIsRecognised,
+		"one of many racing writes wins":                   oneRacingWriteWins,
+		"nothing is written at or below a revoked session": revokedChainTakesNoWrite,
+		"nothing is written below a missing session":       missingAncestorTakesNoWrite,
+		"ancestors are kept as long as those below them":   ancestorsAreKept,
+		"marks survive writes and create no record":        marksAreSeparate,
+		"a user's longest-kept records are listed":         usersRecordsAreListed,
+		"a counter counts within its window":               counterHasAWindow,
+		"a counter never goes below zero":                  counterHasAFloor,
+		"racing events are all counted":                    racingEventsAreCounted,
+	} {
+		user++
+		t.Run(name, func(t *testing.T) { test(ledgerCase{t, ledger, user, millis}) })
+	}
+}
+
+func (c ledgerCase) in(d time.Duration) time.Time { return time.UnixMilli(c.millis.Load()).Add(d) }
+
+func (c ledgerCase) advance(d time.Duration) { c.millis.Add(d.Milliseconds()) }
+
+func (c ledgerCase) create(life time.Duration, above ...id.Session) session.Write {
+	c.Helper()
+	w := c.first(life, above...)
+	c.save(w, nil)
+	return w
+}
+
+func (c ledgerCase) first(life time.Duration, above ...id.Session) session.Write {
+	return session.Write{ID: id.Random(), Session: id.NewSession(c.user), User: c.user, Above: above, Data: []byte("\x00first\xff"), KeepUntil: c.in(life)}
+}
+
+func next(w session.Write) session.Write {
+	w.ID, w.Version = id.Random(), w.Version+1
+	w.Data = []byte(w.ID)
+	return w
+}
+
+func (c ledgerCase) save(w session.Write, want error) {
+	c.Helper()
+	if err := c.Save(c.Context(), w); !errors.Is(err, want) {
+		c.Fatalf("Save gave %v, want %v", err, want)
+	}
+}
+
+func (c ledgerCase) load(sessions ...id.Session) []*session.Record {
+	c.Helper()
+	records, err := c.Load(c.Context(), sessions...)
+	check(c, err)
+	return records
+}
+
+func recordOf(w session.Write) *session.Record {
+	return &session.Record{ID: w.Session, Version: w.Version + 1, Data: w.Data, KeepUntil: w.KeepUntil}
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func equal[T any](t testing.TB, got, want T, options ...cmp.Option) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, options...); diff != "" {
+		t.Fatalf("(-want +got):\n%s", diff)
+	}
+}
+
+func race(n int, fn func()) {
+	var racers sync.WaitGroup
+	for range n {
+		racers.Go(fn)
+	}
+	racers.Wait()
+}
+
+func savedRecordComesBack(c ledgerCase) {
+	a, b := c.create(time.Hour), c.create(2*time.Hour)
+	equal(c, c.load(b.Session, id.NewSession(c.user), a.Session), []*session.Record{recordOf(b), nil, recordOf(a)})
+	c.advance(time.Hour)
+	equal(c, c.load(a.Session, b.Session), []*session.Record{nil, recordOf(b)})
+	c.save(next(a), session.ErrConflict)
+}
+
+func staleWriteConflicts(c ledgerCase) {
+	first := c.create(time.Hour)
+	second := next(first)
+	c.save(second, nil)
+	c.save(next(first), session.ErrConflict)
+	c.save(first, session.ErrConflict)
+	c.save(next(c.first(time.Hour)), session.ErrConflict)
+	equal(c, c.load(first.Session)[0], recordOf(second))
+}
+
+func repeatedWriteIsRecognised(c ledgerCase) {
+	root := c.create(time.Hour)
+	spend := next(c.create(time.Hour, root.Session))
+	c.save(spend, nil)
+	check(c, c.MarkRevoked(c.Context(), root.Session))
+	c.save(spend, nil)
+	equal(c, c.load(spend.Session)[0], recordOf(spend))
+}
+
+func oneRacingWriteWins(c ledgerCase) {
+	w := c.create(time.Hour)
+	var wins, conflicts atomic.Int64
+	race(64, func() {
+		if err := c.Save(c.Context(), next(w)); err == nil {
+			wins.Add(1)
+		} else if errors.Is(err, session.ErrConflict) {
+			conflicts.Add(1)
+		}
+	})
+	equal(c, []int64{wins.Load(), conflicts.Load()}, []int64{1, 63})
+}
+
+func revokedChainTakesNoWrite(c ledgerCase) {
+	root := c.create(time.Hour)
+	middle := c.create(time.Hour, root.Session)
+	leaf := c.create(time.Hour, root.Session, middle.Session)
+	check(c, c.MarkRevoked(c.Context(), middle.Session))
+	c.save(next(middle), session.ErrDead)
+	c.save(next(leaf), session.ErrDead)
+	c.save(next(root), nil)
+	c.create(time.Hour, root.Session)
+	equal(c, c.load(leaf.Session)[0], recordOf(leaf))
+}
+
+func missingAncestorTakesNoWrite(c ledgerCase) {
+	root := c.create(time.Minute)
+	c.advance(time.Minute)
+	orphan := c.first(time.Hour, root.Session)
+	c.save(orphan, session.ErrDead)
+	equal(c, c.load(root.Session, orphan.Session), []*session.Record{nil, nil})
+}
+
+func ancestorsAreKept(c ledgerCase) {
+	root := c.create(time.Minute)
+	middle := c.create(time.Minute, root.Session)
+	leaf := c.create(time.Hour, root.Session, middle.Session)
+	c.save(next(root), nil) // It asks for less, which must not shorten the record's life.
+	c.advance(59 * time.Minute)
+	for _, record := range c.load(root.Session, middle.Session) {
+		equal(c, record.KeepUntil, leaf.KeepUntil)
+	}
+}
+
+func marksAreSeparate(c ledgerCase) {
+	w, unknown := c.create(time.Hour), id.NewSession(c.user)
+	for _, sid := range []id.Session{w.Session, unknown} {
+		check(c, c.MarkReplay(c.Context(), sid, c.in(0), "192.0.2.1"))
+		check(c, c.MarkReplay(c.Context(), sid, c.in(time.Second), "192.0.2.2"))
+	}
+	w = next(w)
+	c.save(w, nil)
+	check(c, c.MarkRevoked(c.Context(), w.Session))
+	check(c, c.MarkRevoked(c.Context(), unknown))
+	want := recordOf(w)
+	want.Revoked, want.Replays = true, session.Replays{Count: 2, Last: c.in(time.Second), LastAddress: "192.0.2.2"}
+	equal(c, c.load(w.Session, unknown), []*session.Record{want, nil})
+}
+
+func usersRecordsAreListed(c ledgerCase) {
+	list := func(limit int) map[id.Session]bool {
+		records, err := c.OfUser(c.Context(), c.user, limit)
+		check(c, err)
+		listed := map[id.Session]bool{}
+		for _, record := range records {
+			listed[record.ID] = true
+		}
+		return listed
+	}
+	equal(c, len(list(10)), 0)
+	c.create(time.Minute)
+	short, root := c.create(time.Hour), c.create(time.Minute)
+	leaf := c.create(2*time.Hour, root.Session)
+	c.advance(time.Minute)
+	equal(c, list(10), map[id.Session]bool{short.Session: true, root.Session: true, leaf.Session: true})
+	equal(c, list(2), map[id.Session]bool{root.Session: true, leaf.Session: true})
+}
