@@ -27,6 +27,8 @@ func (n *node) any(holds func(*node) bool) bool {
 
 func (n *node) dead() bool { return n.any(func(n *node) bool { return n.revoked }) }
 
+func (n *node) cameFrom(other *node) bool { return n.any(func(n *node) bool { return n == other }) }
+
 func (n *node) depth() int {
 	if n.parent == nil {
 		return 0
@@ -132,14 +134,17 @@ func (m *model) refresh(t *rapid.T) {
 }
 
 func (m *model) reject(t *rapid.T) {
-	caller, stolen := m.pick(t, (*node).begun), m.pick(t, (*node).handedOff)
+	caller := m.pick(t, (*node).begun)
+	// Left to chance, the token would seldom be one that the caller came from.
+	ownChain := rapid.Bool().Draw(t, "own chain")
+	stolen := m.pick(t, func(n *node) bool { return n.handedOff() && (!ownChain || caller.cameFrom(n)) })
 	want := ""
 	switch {
 	case caller.dead():
 		want = "Token rejected"
 	case caller.user != stolen.user:
 		want = "Wrong temporary token"
-	case caller.any(func(n *node) bool { return n == stolen }):
+	case caller.cameFrom(stolen):
 		want = "Cannot self ban"
 	}
 	if expect(t, m.server.TryReject(caller.session, stolen.unbound), want) {
