@@ -53,6 +53,8 @@ type Settings struct {
 	MaxAccessTTL   int32    `json:"max_access_token_ttl,omitempty"`
 	RefreshTTL     int32    `json:"refresh_token_ttl,omitempty"`
 	HandoffTTL     int32    `json:"handoff_ttl,omitempty"`
+	RefreshGrace   int32    `json:"refresh_grace,omitempty"`
+	ExtNames       []string `json:"ext_names,omitempty"`
 }
 
 // Allows reports whether the application has a grant.
@@ -69,6 +71,7 @@ func (a *Application) normalize() error {
 	}
 	m.words("scopes", &a.Scopes, ` "\`)
 	m.words("env", &a.Env, ",")
+	m.words("ext_names", &a.ExtNames, ",")
 	a.checkGrants(&m)
 	a.checkRedirectURIs(&m)
 	a.checkLifetimes(&m)
@@ -111,6 +114,10 @@ func (a *Application) checkLifetimes(m *mistakes) {
 		if seconds < 0 || seconds > most {
 			m.addf("a lifetime is between 0 and %d seconds (90 days), not %d", most, seconds)
 		}
+	}
+	const maxGrace = 300
+	if a.RefreshGrace < 0 || a.RefreshGrace > maxGrace {
+		m.addf("refresh_grace is between 0 and %d seconds", maxGrace)
 	}
 	if a.MaxAccessTTL != 0 && a.MaxAccessTTL < a.AccessTTL {
 		m.addf("max_access_token_ttl is below access_token_ttl")

@@ -103,7 +103,7 @@ func (a *Applications) Create(ctx context.Context, settings Settings, secret str
 		}
 	}
 	return app, secret, a.log.Commit(ctx, func(ctx context.Context) error {
-		if err := a.checkTargetsExist(ctx, app.HandoffTargets, nil); err != nil {
+		if err := checkAppsExist(ctx, a.store, app.HandoffTargets, nil); err != nil {
 			return err
 		}
 		if err := a.store.InsertApplication(ctx, app); err != nil {
@@ -129,7 +129,7 @@ func (a *Applications) Update(ctx context.Context, appID id.App, edit func(*Sett
 		if err := app.normalize(); err != nil {
 			return err
 		}
-		return a.checkTargetsExist(ctx, app.HandoffTargets, before.HandoffTargets)
+		return checkAppsExist(ctx, a.store, app.HandoffTargets, before.HandoffTargets)
 	})
 }
 
@@ -180,12 +180,12 @@ func (a *Applications) announce(ctx context.Context, app id.App) error {
 	return a.log.Append(ctx, change.Entry{Kind: change.AppChanged, Subject: app.String()})
 }
 
-func (a *Applications) checkTargetsExist(ctx context.Context, targets, known []id.App) error {
+func checkAppsExist(ctx context.Context, store ApplicationStore, targets, known []id.App) error {
 	for _, target := range targets {
 		if slices.Contains(known, target) {
 			continue
 		}
-		if _, err := a.store.Application(ctx, target); err != nil {
+		if _, err := store.Application(ctx, target); err != nil {
 			return err
 		}
 	}

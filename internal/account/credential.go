@@ -45,7 +45,7 @@ func (t *Terms) normalize(now time.Time) error {
 	if t.Apps = sortedSet(t.Apps); len(t.Apps) > maxEntries || len(t.Networks) > maxEntries {
 		m.addf("a credential lists at most %d applications and %d networks", maxEntries, maxEntries)
 	}
-	if !t.ExpiresAt.IsZero() && !t.ExpiresAt.After(now) {
+	if t.ExpiresAt = t.ExpiresAt.Truncate(time.Second); !t.ExpiresAt.IsZero() && !t.ExpiresAt.After(now) {
 		m.addf("the expiry, %s, has already passed", t.ExpiresAt.UTC().Format(time.RFC3339))
 	}
 	return m.err()
@@ -53,16 +53,20 @@ func (t *Terms) normalize(now time.Time) error {
 
 // CheckLive refuses a credential that was revoked or has expired.
 func (c *Credential) CheckLive(now time.Time) error {
+	return checkLive("credential", c.RevokedAt, c.ExpiresAt, now)
+}
+
+func checkLive(what string, revokedAt, expiresAt, now time.Time) error {
 	switch {
-	case !c.RevokedAt.IsZero():
-		return refusal.New(refusal.TokenRevoked, "the credential was revoked")
-	case !c.ExpiresAt.IsZero() && !now.Before(c.ExpiresAt):
-		return refusal.Newf(refusal.TokenExpired, "the credential expired at %s", c.ExpiresAt.UTC().Format(time.RFC3339))
+	case !revokedAt.IsZero():
+		return refusal.Newf(refusal.TokenRevoked, "the %s was revoked", what)
+	case !expiresAt.IsZero() && !now.Before(expiresAt):
+		return refusal.Newf(refusal.TokenExpired, "the %s expired at %s", what, expiresAt.UTC().Format(time.RFC3339))
 	}
 	return nil
 }
 
-func hashCredential(jwt string) string {
+func hashJWT(jwt string) string {
 	sum := sha256.Sum256([]byte(trim(jwt)))
 	return hex.EncodeToString(sum[:])
 }

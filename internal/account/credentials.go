@@ -15,6 +15,7 @@ import (
 type CredentialStore interface {
 	InsertCredential(ctx context.Context, credential *Credential) error
 	MarkCredentialRevoked(ctx context.Context, credential id.Credential, at time.Time) error
+	MarkCredentialUsed(ctx context.Context, credential id.Credential, at time.Time) error
 	Credential(ctx context.Context, credential id.Credential) (*Credential, error)
 	CredentialByHash(ctx context.Context, hash string) (*Credential, error)
 	// CredentialsOf returns a user's credentials, by id.
@@ -32,6 +33,7 @@ const TokenPath = "/restapi/oauth/token"
 // Credentials makes, finds and revokes credentials.
 type Credentials struct {
 	Store     CredentialStore
+	Apps      ApplicationStore
 	Log       *change.Log
 	Signer    Signer
 	PublicURL string
@@ -55,15 +57,58 @@ func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*C
 	if err != nil {
 		return nil, "", err
 	}
-	credential.Hash = hashCredential(jwt)
+	credential.Hash = hashJWT(jwt)
 	return credential, jwt, c.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := checkAppsExist(ctx, c.Apps, credential.Apps, nil); err != nil {
+			return err
+		}
+		held, err := c.Store.CredentialsOf(ctx, user)
+		if err != nil {
+			return err
+		}
+		if err := checkRoom("credentials", held, c.Now()); err != nil {
+			return err
+		}
 		return c.Store.InsertCredential(ctx, credential)
 	})
 }
 
+// checkRoom bounds what one user or application holds, and also what it has held: the ended ones stay on record.
+func checkRoom[T interface{ CheckLive(time.Time) error }](what string, held []T, now time.Time) error {
+	const maxLive, maxOnRecord = 100, 10_000
+	live := 0
+	for _, one := range held {
+		if one.CheckLive(now) == nil {
+			live++
+		}
+	}
+	if live >= maxLive || len(held) >= maxOnRecord {
+		return refusal.Newf(refusal.Conflict, "the limit is %d live %s, and %d with those that have ended", maxLive, what, maxOnRecord)
+	}
+	return nil
+}
+
+// Get returns a credential.
+func (c *Credentials) Get(ctx context.Context, credential id.Credential) (*Credential, error) {
+	return c.Store.Credential(ctx, credential)
+}
+
+// Of returns a user's credentials, by id.
+func (c *Credentials) Of(ctx context.Context, user id.User) ([]*Credential, error) {
+	return c.Store.CredentialsOf(ctx, user)
+}
+
+// NoteUse records that a credential was used, at most once a minute.
+func (c *Credentials) NoteUse(ctx context.Context, credential *Credential) error {
+	if c.Now().Sub(credential.LastUsedAt) < time.Minute {
+		return nil
+	}
+	return c.Store.MarkCredentialUsed(ctx, credential.ID, c.Now())
+}
+
 // Find returns the credential that a JWT is, live or not.
 func (c *Credentials) Find(ctx context.Context, jwt string) (*Credential, error) {
-	credential, err := c.Store.CredentialByHash(ctx, hashCredential(jwt))
+	credential, err := c.Store.CredentialByHash(ctx, hashJWT(jwt))
 	if refusal.Is(err, refusal.NotFound) {
 		return nil, refusal.New(refusal.TokenUnknown, "this is not a credential that the server knows")
 	}

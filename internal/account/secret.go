@@ -1,8 +1,10 @@
 package account
 
 import (
+	"context"
 	"crypto/rand"
 	"crypto/subtle"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -41,6 +43,37 @@ func (a *Applications) addSecret(app *Application, secret string) (string, error
 	secretID := id.Random()[:8]
 	app.Secrets = append(app.Secrets, Secret{ID: secretID, Hash: a.hashSecret(secretID, secret), CreatedAt: a.now()})
 	return secret, nil
+}
+
+// AddSecret gives an application its second secret, a random one if none is given, and returns it.
+func (a *Applications) AddSecret(ctx context.Context, appID id.App, secret string) (Secret, string, error) {
+	app, err := a.change(ctx, appID, func(_ context.Context, app *Application) (err error) {
+		if len(app.Secrets) > 1 {
+			return refusal.New(refusal.Conflict, "an application has at most two secrets; delete one first")
+		}
+		secret, err = a.addSecret(app, secret)
+		return err
+	})
+	if err != nil {
+		return Secret{}, "", err
+	}
+	return app.Secrets[len(app.Secrets)-1], secret, nil
+}
+
+// DeleteSecret removes one of an application's two secrets.
+func (a *Applications) DeleteSecret(ctx context.Context, appID id.App, secretID string) error {
+	_, err := a.change(ctx, appID, func(_ context.Context, app *Application) error {
+		i := slices.IndexFunc(app.Secrets, func(s Secret) bool { return s.ID == secretID })
+		switch {
+		case i < 0:
+			return refusal.Newf(refusal.NotFound, "application %d has no secret with this id", appID)
+		case len(app.Secrets) == 1:
+			return refusal.New(refusal.Conflict, "this is the application's only secret; add another first")
+		}
+		app.Secrets = slices.Delete(app.Secrets, i, i+1)
+		return nil
+	})
+	return err
 }
 
 // ClientAuth is one reading of how a client named itself.

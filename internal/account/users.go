@@ -123,11 +123,23 @@ func (u *Users) Update(ctx context.Context, uid id.User, edit func(*Login, *Prof
 
 // SetPassword replaces a user's password and ends their sessions.
 func (u *Users) SetPassword(ctx context.Context, uid id.User, plain string) error {
+	return u.setPassword(ctx, uid, plain, func(*User) bool { return true })
+}
+
+// ChangePassword is SetPassword for a user who proved the password behind provenHash, unless it has changed since.
+func (u *Users) ChangePassword(ctx context.Context, uid id.User, provenHash, plain string) error {
+	return u.setPassword(ctx, uid, plain, func(user *User) bool { return user.PasswordHash == provenHash })
+}
+
+func (u *Users) setPassword(ctx context.Context, uid id.User, plain string, still func(*User) bool) error {
 	hash, err := u.hasher.HashNew(ctx, plain)
 	if err != nil {
 		return err
 	}
 	_, err = u.change(ctx, uid, func(user *User) error {
+		if !still(user) {
+			return refusal.New(refusal.Conflict, "the password was changed meanwhile")
+		}
 		user.PasswordHash = hash
 		user.Revision++
 		return user.Normalize()

@@ -13,8 +13,10 @@ const (
 	// UserRevoked ends the user's sessions whose revision is below the entry's Value.
 	UserRevoked Kind = "user_revoked"
 	// AppRevoked ends what began in the application before the entry's Position.
-	AppRevoked        Kind = "app_revoked"
-	CredentialRevoked Kind = "credential_revoked"
+	AppRevoked          Kind = "app_revoked"
+	CredentialRevoked   Kind = "credential_revoked"
+	ServiceTokenRevoked Kind = "service_token_revoked"
+	KeyWithdrawn        Kind = "key_withdrawn"
 )
 
 // Notices that something must be read again.

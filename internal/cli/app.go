@@ -15,7 +15,7 @@ import (
 func (c *invocation) app() *cobra.Command {
 	apps := pb.NewApplicationServiceClient(c.admin())
 	return noun("app", "Manage applications: launchers, games, sites and services",
-		c.appCreate(apps), c.appList(apps), c.appGet(apps), c.appUpdate(apps), c.appDelete(apps))
+		c.appCreate(apps), c.appList(apps), c.appGet(apps), c.appUpdate(apps), c.appDelete(apps), c.appSecret(apps))
 }
 
 func appFields() []field {
@@ -29,6 +29,8 @@ func appFields() []field {
 		{"access-token-ttl", "access_token_ttl", "life of a bound token from a sign-in; 0 for the server's setting"},
 		{"max-access-token-ttl", "max_access_token_ttl", "longest life that a client may ask for"},
 		{"refresh-token-ttl", "refresh_token_ttl", "life of a refresh token; 0 for the server's setting"},
+		{"refresh-grace", "refresh_grace", "how long a repeated refresh token gets the same successor"},
+		{"ext-names", "ext_names", "names that it may set in the ext claim"},
 		// Not --handoff-ttl, whose variable sets the server's default.
 		{"handoff-token-ttl", "handoff_ttl", "life of a session handed off to it; 0 for the server's setting"},
 	}

@@ -12,10 +12,11 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/known/fieldmaskpb"
+	"google.golang.org/protobuf/types/known/timestamppb"
 )
 
 // field offers one field of a message as a flag, for both create and update. A list takes commas and repeats, and a
-// field whose name ends in _ttl takes a duration.
+// field whose name ends in _ttl or _grace takes a duration.
 type field struct{ flag, name, usage string }
 
 func bindFields(cmd *cobra.Command, message proto.Message, fields ...field) {
@@ -26,6 +27,12 @@ func bindFields(cmd *cobra.Command, message proto.Message, fields ...field) {
 			flag.NoOptDefVal = "true"
 		}
 	}
+}
+
+// forApp gives a command the --app flag that it cannot do without.
+func forApp(cmd *cobra.Command, request proto.Message) *cobra.Command {
+	bindFields(cmd, request, field{"app", "app_id", "`ID` of the application"})
+	return required(cmd, "app")
 }
 
 // updateMask names the fields whose flags were given.
@@ -59,8 +66,10 @@ func (v *fieldValue) Type() string {
 	switch {
 	case v.field.IsList():
 		return "list"
-	case strings.HasSuffix(v.field.TextName(), "_ttl"):
+	case strings.HasSuffix(v.field.TextName(), "_ttl"), strings.HasSuffix(v.field.TextName(), "_grace"):
 		return "duration"
+	case v.field.Kind() == protoreflect.MessageKind:
+		return "time"
 	}
 	return v.field.Kind().String()
 }
@@ -98,6 +107,9 @@ func (v *fieldValue) parse(text string) (protoreflect.Value, error) {
 			return protoreflect.Value{}, errors.New("want a duration in whole seconds, such as 90s or 12h")
 		}
 		return protoreflect.ValueOfInt32(int32(d / time.Second)), nil
+	case v.Type() == "time":
+		t, err := parseTime(text)
+		return protoreflect.ValueOfMessage(timestamppb.New(t).ProtoReflect()), err
 	case v.field.Kind() == protoreflect.Int32Kind:
 		n, err := strconv.ParseInt(text, 10, 32)
 		if err != nil {
@@ -112,4 +124,15 @@ func (v *fieldValue) parse(text string) (protoreflect.Value, error) {
 		return protoreflect.ValueOfBool(b), nil
 	}
 	return protoreflect.ValueOfString(text), nil
+}
+
+const timeForms = "a date such as 2030-01-31 (its start, in UTC), or a time such as 2030-01-31T12:00:00+01:00"
+
+func parseTime(text string) (time.Time, error) {
+	for _, layout := range []string{time.DateOnly, time.RFC3339} {
+		if t, err := time.Parse(layout, strings.TrimSpace(text)); err == nil {
+			return t, nil
+		}
+	}
+	return time.Time{}, errors.New("want " + timeForms)
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/term"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // maxInput is well above any password, secret or token, so that the server is the one to name their limits.
@@ -88,4 +90,21 @@ func interruptibly(ctx context.Context, read func() ([]byte, error)) ([]byte, er
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
+}
+
+// readText reads a small text file, in UTF-8 or, as PowerShell writes it, UTF-16.
+func readText(path string, limit int64) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), limit+1))
+	switch {
+	case err != nil:
+		return "", fmt.Errorf("read %s: %w", path, err)
+	case len(content) == 0 || int64(len(content)) > limit:
+		return "", fmt.Errorf("%s is empty or larger than %d KiB", path, limit>>10)
+	}
+	return string(content), nil
 }

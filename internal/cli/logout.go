@@ -6,14 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/cli/signin"
-	"github.com/sallyport-sso/sallyport/internal/restclient"
 )
 
 func (c *invocation) logout() *cobra.Command {
 	var clientID string
-	cmd := verb("logout", "Forget sign-ins: all, or those of --server or --client-id", 0, func(ctx context.Context, _ []string) error {
+	cmd := verb("logout", "End sign-ins: all, or those of --server or --client-id", 0, func(ctx context.Context, _ []string) error {
 		store, err := c.store()
 		if err != nil {
 			return err
@@ -28,14 +26,9 @@ func (c *invocation) logout() *cobra.Command {
 		var values []object
 		var rows [][]string
 		for _, in := range kept {
-			value, outcome := signInJSON(in), "Its session stays live on the server."
-			value["revoked"] = false
-			if in.IsAdmin() {
-				if err := store.Source(in).Use(ctx, revokeOwnSession(ctx)); err != nil {
-					outcome = "Its session was not revoked: " + describe(err)
-				} else {
-					value["revoked"], outcome = true, "Its session is revoked."
-				}
+			value, outcome, err := signInJSON(in), "Its session is revoked.", in.Revoke(ctx)
+			if value["revoked"] = err == nil; err != nil {
+				outcome = "Its session was not revoked: " + describe(err)
 			}
 			if err := store.Remove(ctx, in); err != nil {
 				return err
@@ -47,12 +40,4 @@ func (c *invocation) logout() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&clientID, "client-id", "", "only the sign-in to this application")
 	return destructive(cmd)
-}
-
-func revokeOwnSession(ctx context.Context) func(signin.SignIn, *restclient.Conn) error {
-	return func(in signin.SignIn, conn *restclient.Conn) error {
-		request := &pb.RevokeRequest{Target: &pb.RevokeRequest_Token{Token: in.Token}}
-		_, err := pb.NewSessionServiceClient(conn).Revoke(in.Authorize(ctx), request)
-		return err
-	}
 }

@@ -82,6 +82,11 @@ func (c *invocation) notef(format string, args ...any) {
 	}
 }
 
+func formatField(message proto.Message, name string) string {
+	m := message.ProtoReflect()
+	return formatValue(m.Get(m.Descriptor().Fields().ByTextName(name)))
+}
+
 func formatValue(value protoreflect.Value) string {
 	switch v := value.Interface().(type) {
 	case protoreflect.List:

@@ -5,12 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/netip"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/server"
 )
 
@@ -22,7 +21,7 @@ func (c *invocation) serve() *cobra.Command {
 	cmd := verb("serve", "Run the server", 0, func(ctx context.Context, _ []string) error {
 		level := new(slog.LevelVar)
 		log, logErr := c.logger(level, logLevel, logFormat)
-		networks, proxyErr := parseNetworks(proxies)
+		networks, proxyErr := place.ParseNetworks("--trusted-proxies", proxies)
 		if err := errors.Join(logErr, proxyErr); err != nil {
 			return err
 		}
@@ -52,6 +51,8 @@ func (c *invocation) serve() *cobra.Command {
 	flags.DurationVar(&config.ChainTTL, "chain-ttl", config.ChainTTL, "life of a whole chain, from its first sign-in")
 	flags.IntVar(&config.GrantRate, "grant-rate", config.GrantRate, "grants a minute for one user in one application")
 	flags.IntVar(&config.ClientRate, "client-rate", config.ClientRate, "grants a minute for one application")
+	flags.IntVar(&config.GuessLimit, "guess-limit", config.GuessLimit, "wrong passwords in five minutes for one account from one address")
+	flags.IntVar(&config.AddressGuessLimit, "address-guess-limit", config.AddressGuessLimit, "wrong passwords, and wrong client secrets, in five minutes from one address")
 	flags.StringVar(&logLevel, "log-level", "info", "debug, info, warn or error")
 	flags.StringVar(&logFormat, "log-format", "text", "text or json")
 	return cmd
@@ -78,21 +79,4 @@ func (c *invocation) logger(level *slog.LevelVar, levelName, format string) (*sl
 		return slog.New(slog.NewJSONHandler(c.stderr, options)), err
 	}
 	return nil, errors.Join(err, fmt.Errorf("%s must be text or json, not %q", c.spelling("log-format"), format))
-}
-
-// parseNetworks reads CIDRs, and takes a bare address for a network of one.
-func parseNetworks(texts []string) ([]netip.Prefix, error) {
-	var networks []netip.Prefix
-	var mistakes []error
-	for _, text := range texts {
-		text = strings.TrimSpace(text)
-		if address, err := netip.ParseAddr(text); err == nil {
-			networks = append(networks, netip.PrefixFrom(address.Unmap(), address.Unmap().BitLen()))
-		} else if network, err := netip.ParsePrefix(text); err == nil {
-			networks = append(networks, network.Masked())
-		} else {
-			mistakes = append(mistakes, fmt.Errorf("--trusted-proxies: %q is not a network such as 10.0.0.0/8", text))
-		}
-	}
-	return networks, errors.Join(mistakes...)
 }

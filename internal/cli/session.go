@@ -13,19 +13,23 @@ func (c *invocation) session() *cobra.Command {
 	var uid string
 	list := verb("list --user UID", "List a user's sessions", 0, func(ctx context.Context, _ []string) error {
 		sessions := pb.NewSessionServiceClient(c.admin())
-		all, err := allPages(func(size int32, token string) ([]*pb.Session, string, error) {
+		return c.printSessions(func(size int32, token string) ([]*pb.Session, string, error) {
 			reply, err := sessions.ListSessions(ctx, &pb.ListSessionsRequest{Uid: uid, PageSize: size, PageToken: token})
 			return reply.GetSessions(), reply.GetNextPageToken(), err
-		})
-		if err != nil {
-			return err
-		}
-		return printList(c, all, append([]string{"SESSION", "PARENT"}, sessionHeader()...), func(s *pb.Session) []string {
-			return append([]string{s.GetSid(), s.GetParentSid()}, sessionCells(s)...)
 		})
 	})
 	list.Flags().StringVar(&uid, "user", "", "the user's `UID`")
 	return noun("session", "Look at sessions", required(list, "user"))
+}
+
+func (c *invocation) printSessions(fetch func(size int32, token string) ([]*pb.Session, string, error)) error {
+	all, err := allPages(fetch)
+	if err != nil {
+		return err
+	}
+	return printList(c, all, append([]string{"SESSION", "PARENT"}, sessionHeader()...), func(s *pb.Session) []string {
+		return append([]string{s.GetSid(), s.GetParentSid()}, sessionCells(s)...)
+	})
 }
 
 func sessionHeader() []string {

@@ -39,7 +39,13 @@ func apis() []api {
 		{[]string{"/api/permissions/"}, marshaler{forms: true, zeros: true}, refusePlain, []service{
 			publicKeys,
 		}},
+		{[]string{"/api/account/"}, marshaler{forms: true, zeros: true}, refusePlain, []service{
+			serviceOf(pb.RegisterAccountServiceHandlerClient, pb.NewAccountServiceClient),
+		}},
 		{[]string{"/api/admin/"}, marshaler{zeros: true}, refusePlain, []service{
+			serviceOf(pb.RegisterCredentialServiceHandlerClient, pb.NewCredentialServiceClient),
+			serviceOf(pb.RegisterServiceTokenServiceHandlerClient, pb.NewServiceTokenServiceClient),
+			serviceOf(pb.RegisterKeyServiceHandlerClient, pb.NewKeyServiceClient),
 			serviceOf(pb.RegisterUserServiceHandlerClient, pb.NewUserServiceClient),
 			serviceOf(pb.RegisterApplicationServiceHandlerClient, pb.NewApplicationServiceClient),
 			serviceOf(pb.RegisterSessionServiceHandlerClient, pb.NewSessionServiceClient),

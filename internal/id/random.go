@@ -15,6 +15,9 @@ type Session string
 // Credential is a credential's id: 32 random hex digits.
 type Credential string
 
+// ServiceToken is a service token's id: 32 random hex digits.
+type ServiceToken string
+
 const (
 	randomBytes = 16
 	shardDigits = 4
@@ -55,6 +58,11 @@ func ParseSession(text string) (Session, error) { return parseRandom[Session]("s
 // ParseCredential reads a credential id.
 func ParseCredential(text string) (Credential, error) {
 	return parseRandom[Credential]("credential id", text)
+}
+
+// ParseServiceToken reads a service token's id.
+func ParseServiceToken(text string) (ServiceToken, error) {
+	return parseRandom[ServiceToken]("service token id", text)
 }
 
 func parseRandom[T ~string](name, text string) (T, error) {

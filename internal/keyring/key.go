@@ -12,6 +12,7 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/seal"
+	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 const keyBits = 2048
@@ -22,10 +23,11 @@ type Key struct {
 	Owner id.App `json:"owner"`
 	// Public is PKCS #1 DER.
 	Public []byte `json:"public"`
-	// Sealed is the private key, as PKCS #1 DER sealed with the master key.
-	Sealed    []byte    `json:"sealed,omitempty"`
-	CreatedAt time.Time `json:"created_at"`
-	SignsFrom time.Time `json:"signs_from,omitzero"`
+	// Sealed is the private key, as PKCS #1 DER sealed with the master key. Applications keep their own.
+	Sealed      []byte    `json:"sealed,omitempty"`
+	CreatedAt   time.Time `json:"created_at"`
+	SignsFrom   time.Time `json:"signs_from,omitzero"`
+	WithdrawnAt time.Time `json:"withdrawn_at,omitzero"`
 }
 
 // Store keeps keys.
@@ -62,6 +64,6 @@ func (k *Key) Open(master *seal.MasterKey) (*rsa.PrivateKey, error) {
 // loaded is a key made ready for use.
 type loaded struct {
 	Key
-	public *rsa.PublicKey
+	public *token.PublicKey
 	signer crypto.Signer
 }

@@ -1,6 +1,7 @@
 package keyring
 
 import (
+	"cmp"
 	"context"
 	"crypto/x509"
 	"errors"
@@ -35,7 +36,7 @@ func New(store Store, log *change.Log, master *seal.MasterKey, now func() time.T
 
 // Apply implements [change.Follower].
 func (r *Ring) Apply(ctx context.Context, entries []change.Entry) error {
-	if slices.ContainsFunc(entries, func(e change.Entry) bool { return e.Kind == change.KeysChanged }) {
+	if slices.ContainsFunc(entries, func(e change.Entry) bool { return e.Kind == change.KeysChanged || e.Kind == change.KeyWithdrawn }) {
 		return r.Reload(ctx)
 	}
 	return nil
@@ -50,8 +51,12 @@ func (r *Ring) Reload(ctx context.Context) error {
 	keys := make([]*loaded, len(stored))
 	for i, key := range stored {
 		keys[i] = &loaded{Key: key}
-		if keys[i].public, err = x509.ParsePKCS1PublicKey(key.Public); err != nil {
+		keys[i].public = &token.PublicKey{ID: key.ID, Owner: key.Owner}
+		if keys[i].public.RSA, err = x509.ParsePKCS1PublicKey(key.Public); err != nil {
 			return fmt.Errorf("read key %s: %w", key.ID, err)
+		}
+		if key.Sealed == nil {
+			continue
 		}
 		if keys[i].signer, err = key.Open(r.master); err != nil {
 			return err
@@ -88,12 +93,12 @@ func (r *Ring) EnsureKey(ctx context.Context) error {
 
 // Sign signs claims with the newest key.
 func (r *Ring) Sign(claims token.Claims) (string, error) {
-	keys := *r.keys.Load()
-	if len(keys) == 0 {
-		return "", errors.New("there is no signing key")
+	for _, key := range slices.Backward(*r.keys.Load()) {
+		if key.signer != nil {
+			return token.Sign(claims, key.ID, key.signer)
+		}
 	}
-	key := keys[len(keys)-1]
-	return token.Sign(claims, key.ID, key.signer)
+	return "", errors.New("there is no signing key")
 }
 
 // Verify checks a token's signature, issuer and kind, but not the clock.
@@ -102,16 +107,15 @@ func (r *Ring) Verify(text string, kind token.Kind) (*token.Claims, error) {
 	if err != nil {
 		return nil, err
 	}
-	key, _ := r.PublicKey(id.Sallyport, unverified.KeyID())
-	return unverified.Verify(key, kind)
+	return unverified.Verify(r.published(unverified.KeyID()), kind)
 }
 
 // Published returns the keys of one owner that verifiers should know.
 func (r *Ring) Published(owner id.App) []*token.PublicKey {
 	var published []*token.PublicKey
 	for _, key := range *r.keys.Load() {
-		if key.Owner == owner {
-			published = append(published, &token.PublicKey{ID: key.ID, Owner: key.Owner, RSA: key.public})
+		if key.Owner == owner && key.WithdrawnAt.IsZero() {
+			published = append(published, key.public)
 		}
 	}
 	return published
@@ -119,10 +123,44 @@ func (r *Ring) Published(owner id.App) []*token.PublicKey {
 
 // PublicKey returns a published key of one owner.
 func (r *Ring) PublicKey(owner id.App, kid id.Key) (*token.PublicKey, error) {
-	for _, key := range r.Published(owner) {
-		if key.ID == kid {
-			return key, nil
+	if key := r.published(kid); key != nil && key.Owner == owner {
+		return key, nil
+	}
+	return nil, noKey()
+}
+
+func noKey() error { return refusal.New(refusal.NotFound, "there is no such key") }
+
+func (r *Ring) find(kid id.Key) *loaded {
+	keys := *r.keys.Load()
+	if i, found := slices.BinarySearchFunc(keys, kid, func(k *loaded, kid id.Key) int { return cmp.Compare(k.ID, kid) }); found {
+		return keys[i]
+	}
+	return nil
+}
+
+func (r *Ring) published(kid id.Key) *token.PublicKey {
+	if key := r.find(kid); key != nil && key.WithdrawnAt.IsZero() {
+		return key.public
+	}
+	return nil
+}
+
+// Of returns every key of one owner, by id.
+func (r *Ring) Of(owner id.App) []Key {
+	var keys []Key
+	for _, key := range *r.keys.Load() {
+		if key.Owner == owner {
+			keys = append(keys, key.Key)
 		}
 	}
-	return nil, refusal.New(refusal.NotFound, "there is no such key")
+	return keys
+}
+
+// OwnerOf returns whose a key is.
+func (r *Ring) OwnerOf(kid id.Key) (id.App, error) {
+	if key := r.find(kid); key != nil {
+		return key.Owner, nil
+	}
+	return 0, noKey()
 }

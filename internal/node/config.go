@@ -36,7 +36,7 @@ func Defaults() Config {
 		Data: datadir.Default,
 		Settings: session.Settings{
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
-			GrantRate: 60, ClientRate: 6000,
+			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
 		},
 		Now: time.Now,
 	}
@@ -62,6 +62,8 @@ func (c *Config) Validate() error {
 	lifetime("chain-ttl", c.ChainTTL, 10*365*24*time.Hour)
 	check(c.GrantRate > 0, "--grant-rate must be 1 or more")
 	check(c.ClientRate > 0, "--client-rate must be 1 or more")
+	check(c.GuessLimit > 0, "--guess-limit must be 1 or more")
+	check(c.AddressGuessLimit > 0, "--address-guess-limit must be 1 or more")
 	return errors.Join(mistakes...)
 }
 

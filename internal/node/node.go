@@ -68,15 +68,17 @@ func (n *Node) wire(places place.Finder, logger *slog.Logger) {
 	keys := keyring.New(n.directory, n.Log, n.master, now)
 	users := account.NewUsers(n.directory, n.Log, hasher, now)
 	apps := account.NewApplications(n.directory, n.Log, n.master, now)
-	credentials := &account.Credentials{Store: n.directory, Log: n.Log, Signer: keys, PublicURL: n.config.PublicURL, Now: now}
+	credentials := &account.Credentials{Store: n.directory, Apps: n.directory, Log: n.Log, Signer: keys, PublicURL: n.config.PublicURL, Now: now}
+	serviceTokens := account.NewServiceTokens(n.directory, n.Log, keys, now)
 	sessions := &session.Service{
 		Settings: n.config.Settings,
 		Ledger:   n.ledger, Log: n.Log, Revoked: n.revoked, Keys: keys, Master: n.master,
-		Users: users, Apps: apps, Credentials: credentials,
+		Users: users, Apps: apps, Credentials: credentials, ServiceTokens: serviceTokens, SecretGuessers: ratelimit.NewBlocklist(now),
 		Hasher: hasher, Limiter: ratelimit.Limiter{Counters: n.ledger}, Places: places, Now: now,
 	}
 	n.API = &rpc.API{
-		Sessions: sessions, Users: users, Apps: apps, Credentials: credentials, Keys: keys,
+		Sessions: sessions, Users: users, Apps: apps, Credentials: credentials, ServiceTokens: serviceTokens, Keys: keys,
+		Now:            now,
 		Roles:          &permission.Roles{Store: n.directory, Log: n.Log},
 		TrustedProxies: n.config.TrustedProxies, Logger: logger,
 	}

@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"strings"
 
 	"github.com/oschwald/maxminddb-golang/v2"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 // Finder names places. Its zero value knows only networks.
@@ -48,4 +51,21 @@ func network(address netip.Addr, bitsV4, bitsV6 int) netip.Prefix {
 		bits = bitsV4
 	}
 	return netip.PrefixFrom(address, bits).Masked()
+}
+
+// ParseNetworks reads CIDRs, and takes a bare address for a network of one. name says whose they are in an error.
+func ParseNetworks(name string, texts []string) ([]netip.Prefix, error) {
+	var networks []netip.Prefix
+	for _, text := range texts {
+		text = strings.TrimSpace(text)
+		network, err := netip.ParsePrefix(text)
+		if address, bare := netip.ParseAddr(text); bare == nil {
+			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
+		}
+		if err != nil || network.Addr().Is4In6() {
+			return nil, refusal.Newf(refusal.InvalidArgument, "%s: %.64q is not a network such as 10.0.0.0/8", name, text)
+		}
+		networks = append(networks, network.Masked())
+	}
+	return networks, nil
 }

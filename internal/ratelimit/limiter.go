@@ -18,8 +18,11 @@ type Limit struct {
 }
 
 // PerMinute returns a limit with a window of one minute.
-func PerMinute(group, key string, events int) Limit {
-	return Limit{Counter: Counter{Key: group + ":" + key, Window: time.Minute}, Group: group, Max: int64(events)}
+func PerMinute(group, key string, events int) Limit { return Per(time.Minute, group, key, events) }
+
+// Per returns a limit.
+func Per(window time.Duration, group, key string, events int) Limit {
+	return Limit{Counter: Counter{Key: group + ":" + key, Window: window}, Group: group, Max: int64(events)}
 }
 
 // Limiter holds events to limits.
@@ -40,6 +43,22 @@ func (l Limiter) Spend(ctx context.Context, fn func() error, limits ...Limit) er
 		_, _ = l.add(ctx, -1, limits) // If this fails, the caller loses one event until the window ends.
 	}
 	return err
+}
+
+// CheckRoom refuses if one more event would be past any of the limits. It counts nothing.
+func (l Limiter) CheckRoom(ctx context.Context, limits ...Limit) error {
+	counts, err := l.add(ctx, 0, limits)
+	if err != nil {
+		return err
+	}
+	return exceeded(limits, counts, 1)
+}
+
+// Count counts an event that has happened, even if its caller has hung up.
+func (l Limiter) Count(ctx context.Context, limits ...Limit) ([]Count, error) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	return l.add(ctx, 1, limits)
 }
 
 func (l Limiter) add(ctx context.Context, delta int64, limits []Limit) ([]Count, error) {

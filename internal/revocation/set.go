@@ -26,7 +26,7 @@ func KeepUntil(now time.Time) time.Time { return now.Add(token.MaxLifetime + Mar
 // Its maps hold no pointers, so a million entries cost the garbage collector nothing.
 type Set struct {
 	mu sync.RWMutex
-	// random holds sessions and credentials, whose random ids cannot collide.
+	// random holds sessions, credentials and service tokens, whose random ids cannot collide.
 	random map[[16]byte]unixSeconds
 	users  map[id.User]floor
 	apps   map[string]floor
@@ -52,7 +52,7 @@ func (s *Set) Add(entries ...change.Entry) {
 	for _, entry := range entries {
 		keepUntil := unixSeconds(entry.KeepUntil.Unix())
 		switch entry.Kind {
-		case change.SessionRevoked, change.CredentialRevoked:
+		case change.SessionRevoked, change.CredentialRevoked, change.ServiceTokenRevoked:
 			key := pack(entry.Subject)
 			s.random[key] = max(s.random[key], keepUntil)
 		case change.UserRevoked:
@@ -84,6 +84,12 @@ func (s *Set) Check(c *token.Claims) error {
 	appRevoked := func(app string) bool { return c.Position < s.apps[app].value }
 	var what string
 	switch {
+	case c.Kind == token.Service && s.has(c.ID):
+		what = "it"
+	case c.Kind == token.Service && appRevoked(c.App.String()):
+		what = "its application"
+	case c.Kind == token.Service || c.Kind == token.Generated:
+		return nil
 	case s.has(string(c.Session)):
 		what = "its session"
 	case slices.ContainsFunc(c.Chain, func(above id.Session) bool { return s.has(string(above)) }):

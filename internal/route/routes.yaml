@@ -71,3 +71,47 @@ http:
     - selector: sallyport.v1.RoleService.RevokeRole
       post: /api/admin/v1/applications/{app_id}/users/{uid}/roles/revoke
       body: "*"
+    - selector: sallyport.v1.OAuthService.RevokeToken
+      post: /restapi/oauth/revoke
+      body: "*"
+    - selector: sallyport.v1.OAuthService.Introspect
+      post: /restapi/oauth/introspect
+      body: "*"
+    - selector: sallyport.v1.AccountService.ChangePassword
+      post: /api/account/v1/password
+      body: "*"
+    - selector: sallyport.v1.AccountService.ListOwnSessions
+      get: /api/account/v1/sessions
+    - selector: sallyport.v1.AccountService.EndOwnSession
+      delete: /api/account/v1/sessions/{sid}
+    - selector: sallyport.v1.ApplicationService.AddSecret
+      post: /api/admin/v1/applications/{app_id}/secrets
+      body: "*"
+    - selector: sallyport.v1.ApplicationService.DeleteSecret
+      delete: /api/admin/v1/applications/{app_id}/secrets/{id}
+    - selector: sallyport.v1.CredentialService.CreateCredential
+      post: /api/admin/v1/credentials
+      body: "*"
+    - selector: sallyport.v1.CredentialService.GetCredential
+      get: /api/admin/v1/credentials/{id}
+    - selector: sallyport.v1.CredentialService.ListCredentials
+      get: /api/admin/v1/credentials
+    - selector: sallyport.v1.CredentialService.RevokeCredential
+      post: /api/admin/v1/credentials/{id}/revoke
+      body: "*"
+    - selector: sallyport.v1.ServiceTokenService.CreateServiceToken
+      post: /api/admin/v1/applications/{app_id}/service-tokens
+      body: "*"
+    - selector: sallyport.v1.ServiceTokenService.ListServiceTokens
+      get: /api/admin/v1/applications/{app_id}/service-tokens
+    - selector: sallyport.v1.ServiceTokenService.RevokeServiceToken
+      post: /api/admin/v1/applications/{app_id}/service-tokens/{id}/revoke
+      body: "*"
+    - selector: sallyport.v1.KeyService.AddApplicationKey
+      post: /api/admin/v1/applications/{app_id}/keys
+      body: "*"
+    - selector: sallyport.v1.KeyService.ListKeys
+      get: /api/admin/v1/keys
+    - selector: sallyport.v1.KeyService.WithdrawKey
+      post: /api/admin/v1/keys/{kid}/withdraw
+      body: "*"

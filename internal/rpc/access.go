@@ -15,25 +15,32 @@ func (a *API) admit(ctx context.Context, method string) error {
 	switch service, _, _ := strings.Cut(method[1:], "/"); service {
 	case pb.SsoService_ServiceDesc.ServiceName, pb.OAuthService_ServiceDesc.ServiceName, pb.PublicKeyService_ServiceDesc.ServiceName:
 		return nil // What these need is in their messages, and the rules check it.
+	case pb.AccountService_ServiceDesc.ServiceName:
+		claims, err := a.bearer(ctx)
+		if err != nil {
+			return err
+		}
+		return a.Sessions.CheckSelfService(claims)
+	case pb.CredentialService_ServiceDesc.ServiceName:
+		return a.admitToSallyport(ctx) // Its handlers ask whose credential it is.
 	default:
-		return a.admitAdmin(ctx)
+		if err := a.admitToSallyport(ctx); err != nil {
+			return err
+		}
+		return a.needOwner(ctx)
 	}
 }
 
-func (a *API) admitAdmin(ctx context.Context) error {
-	c := callOf(ctx)
-	jwt, ok := c.headers.Authorization("Bearer")
-	if !ok {
-		return refusal.New(refusal.Unauthenticated, "send a bound token as Authorization: Bearer, and its factor as Factor")
-	}
-	claims, err := a.Sessions.Authenticate(ctx, c.holder(jwt, c.headers.One("Factor")))
-	if err != nil {
-		return err
-	}
-	if c.user = claims; claims.Audience != id.Sallyport.String() {
+func (a *API) admitToSallyport(ctx context.Context) error {
+	claims, err := a.bearer(ctx)
+	if err == nil && claims.Audience != id.Sallyport.String() {
 		return refusal.New(refusal.WrongAudience, "the admin API takes only a token for application 1")
 	}
-	if owner, err := a.Roles.IsOwner(ctx, claims.User); err != nil || owner {
+	return err
+}
+
+func (a *API) needOwner(ctx context.Context) error {
+	if owner, err := a.Roles.IsOwner(ctx, callOf(ctx).user.User); err != nil || owner {
 		return err
 	}
 	return refusal.New(refusal.PermissionDenied, "this needs the owner role in application 1")

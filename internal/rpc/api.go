@@ -5,6 +5,7 @@ package rpc
 import (
 	"log/slog"
 	"net/netip"
+	"time"
 
 	"google.golang.org/grpc"
 
@@ -20,14 +21,16 @@ const statusOK = "OK"
 
 // API is what the services work on. Every field but TrustedProxies must be set.
 type API struct {
-	Sessions    *session.Service
-	Users       *account.Users
-	Apps        *account.Applications
-	Credentials *account.Credentials
-	Roles       *permission.Roles
-	Keys        *keyring.Ring
+	Sessions      *session.Service
+	Users         *account.Users
+	Apps          *account.Applications
+	Credentials   *account.Credentials
+	ServiceTokens *account.ServiceTokens
+	Roles         *permission.Roles
+	Keys          *keyring.Ring
 
 	TrustedProxies []netip.Prefix
+	Now            func() time.Time
 	Logger         *slog.Logger
 }
 
@@ -39,5 +42,9 @@ func (a *API) Register(r grpc.ServiceRegistrar) {
 	pb.RegisterUserServiceServer(r, userServer{API: a})
 	pb.RegisterApplicationServiceServer(r, applicationServer{API: a})
 	pb.RegisterSessionServiceServer(r, sessionServer{API: a})
+	pb.RegisterAccountServiceServer(r, accountServer{API: a})
+	pb.RegisterCredentialServiceServer(r, credentialServer{API: a})
+	pb.RegisterServiceTokenServiceServer(r, serviceTokenServer{API: a})
+	pb.RegisterKeyServiceServer(r, keyServer{API: a})
 	pb.RegisterRoleServiceServer(r, roleServer{API: a})
 }

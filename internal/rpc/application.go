@@ -34,8 +34,7 @@ func (s applicationServer) ListApplications(_ context.Context, in *pb.ListApplic
 	if err != nil {
 		return nil, err
 	}
-	apps := from(s.Apps.All(), func(a *account.Application) bool { return a.ID > p.after })
-	apps, next := cut(apps, p.size, func(a *account.Application) string { return a.ID.String() })
+	apps, next := within(p, s.Apps.All(), func(a *account.Application) id.App { return a.ID })
 	return &pb.ListApplicationsResponse{Applications: convert(apps, applicationMessage), NextPageToken: next}, nil
 }
 
@@ -53,7 +52,20 @@ func (s applicationServer) UpdateApplication(ctx context.Context, in *pb.UpdateA
 }
 
 func (s applicationServer) DeleteApplication(ctx context.Context, in *pb.DeleteApplicationRequest) (*pb.DeleteApplicationResponse, error) {
-	return &pb.DeleteApplicationResponse{}, s.Apps.Delete(ctx, id.App(in.GetAppId()))
+	return &pb.DeleteApplicationResponse{}, s.Sessions.DeleteApp(ctx, id.App(in.GetAppId()))
+}
+
+func (s applicationServer) AddSecret(ctx context.Context, in *pb.AddSecretRequest) (*pb.AddSecretResponse, error) {
+	kept, secret, err := s.Apps.AddSecret(ctx, id.App(in.GetAppId()), in.GetClientSecret())
+	return &pb.AddSecretResponse{Secret: secretMessage(kept), ClientSecret: secret}, err
+}
+
+func (s applicationServer) DeleteSecret(ctx context.Context, in *pb.DeleteSecretRequest) (*pb.DeleteSecretResponse, error) {
+	return &pb.DeleteSecretResponse{}, s.Apps.DeleteSecret(ctx, id.App(in.GetAppId()), in.GetId())
+}
+
+func secretMessage(s account.Secret) *pb.Secret {
+	return &pb.Secret{Id: s.ID, CreateTime: timestamp(s.CreatedAt)}
 }
 
 func settingsOf(m *pb.Application) account.Settings {
@@ -63,6 +75,7 @@ func settingsOf(m *pb.Application) account.Settings {
 		HandoffTargets: numbers[id.App](m.GetHandoffTargets()), RevokeOnReplay: m.GetRevokeOnReplay(),
 		AccessTTL: m.GetAccessTokenTtl(), MaxAccessTTL: m.GetMaxAccessTokenTtl(),
 		RefreshTTL: m.GetRefreshTokenTtl(), HandoffTTL: m.GetHandoffTtl(),
+		RefreshGrace: m.GetRefreshGrace(), ExtNames: m.GetExtNames(),
 	}
 }
 
@@ -73,6 +86,7 @@ func applicationMessage(a *account.Application) *pb.Application {
 		HandoffTargets: numbers[int32](a.HandoffTargets), RevokeOnReplay: a.RevokeOnReplay,
 		AccessTokenTtl: a.AccessTTL, MaxAccessTokenTtl: a.MaxAccessTTL,
 		RefreshTokenTtl: a.RefreshTTL, HandoffTtl: a.HandoffTTL,
-		CreateTime: timestamp(a.CreatedAt),
+		RefreshGrace: a.RefreshGrace, ExtNames: a.ExtNames,
+		CreateTime: timestamp(a.CreatedAt), Secrets: convert(a.Secrets, secretMessage),
 	}
 }

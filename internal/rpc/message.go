@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/types/known/fieldmaskpb"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
@@ -28,6 +29,37 @@ func numbers[To, From ~int32](list []From) []To {
 
 func texts[To, From ~string](list []From) []To {
 	return convert(list, func(s From) To { return To(s) })
+}
+
+// optionalUser leaves a zero uid out of a message.
+func optionalUser(uid id.User) string {
+	if uid == 0 {
+		return ""
+	}
+	return uid.String()
+}
+
+// timeOf reads an absent timestamp as the zero time.
+func timeOf(name string, stamp *timestamppb.Timestamp) (time.Time, error) {
+	if stamp == nil {
+		return time.Time{}, nil
+	}
+	if !stamp.IsValid() || stamp.GetSeconds() <= 0 {
+		return time.Time{}, refusal.Newf(refusal.InvalidArgument, "%s must be between the years 1970 and 9999", name)
+	}
+	return stamp.AsTime(), nil
+}
+
+// stateOf names what CheckLive found.
+func stateOf(err error) string {
+	switch {
+	case err == nil:
+		return "live"
+	case refusal.Is(err, refusal.TokenExpired):
+		return "expired"
+	default:
+		return "revoked"
+	}
 }
 
 // timestamp leaves a zero time out of a message.

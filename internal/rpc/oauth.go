@@ -2,9 +2,11 @@ package rpc
 
 import (
 	"context"
+	"net/netip"
 	"strings"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
 )
@@ -19,8 +21,8 @@ func (s oauthServer) Token(ctx context.Context, in *pb.TokenRequest) (*pb.TokenR
 	if err != nil {
 		return nil, err
 	}
-	request.Scope, request.FixedIP = in.GetScope(), in.GetFixedIp()
-	request.AccessTTL, request.RefreshTTL = in.AccessTokenTtl, in.RefreshTokenTtl
+	request.Scope, request.FixedIP, request.Ext = in.GetScope(), in.GetFixedIp(), in.GetExt()
+	request.AskedAccessTTL, request.AskedRefreshTTL = in.AccessTokenTtl, in.RefreshTokenTtl
 	grant, err := grantOf(in)
 	if err != nil {
 		return nil, err
@@ -32,7 +34,7 @@ func (s oauthServer) Token(ctx context.Context, in *pb.TokenRequest) (*pb.TokenR
 	return &pb.TokenResponse{
 		AccessToken: issued.Token, TokenType: "bearer", ExpiresIn: int32(issued.ExpiresIn),
 		RefreshToken: issued.RefreshToken, RefreshTokenExpiresIn: int32(issued.RefreshExpiresIn),
-		Scope: strings.Join(issued.Scope, " "), OwnerId: issued.User.String(), EndpointId: in.GetEndpointId(), Factor: issued.Factor,
+		Scope: new(strings.Join(issued.Scope, " ")), OwnerId: optionalUser(issued.User), EndpointId: in.GetEndpointId(), Factor: issued.Factor,
 	}, nil
 }
 
@@ -44,9 +46,64 @@ func grantOf(in *pb.TokenRequest) (session.Grant, error) {
 		return session.RefreshGrant{Token: in.GetRefreshToken(), RequestID: in.GetRequestId()}, nil
 	case "urn:ietf:params:oauth:grant-type:jwt-bearer":
 		return session.CredentialGrant{Assertion: in.GetAssertion()}, nil
+	case "client_credentials":
+		return session.ClientGrant{}, nil
 	case "":
 		return nil, refusal.New(refusal.InvalidArgument, "grant_type is missing")
 	default:
 		return nil, refusal.Newf(refusal.GrantUnsupported, "there is no grant type %.64q", grantType)
 	}
 }
+
+func (s oauthServer) RevokeToken(ctx context.Context, in *pb.RevokeTokenRequest) (*pb.RevokeTokenResponse, error) {
+	app, err := s.client(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if in.GetToken() == "" {
+		return nil, missingToken()
+	}
+	return &pb.RevokeTokenResponse{}, s.Sessions.RevokeAsClient(ctx, app, in.GetToken())
+}
+
+func (s oauthServer) Introspect(ctx context.Context, in *pb.IntrospectRequest) (*pb.IntrospectResponse, error) {
+	asker, err := s.introspector(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if in.GetToken() == "" {
+		return nil, missingToken()
+	}
+	c, err := s.Sessions.Introspect(ctx, asker, in.GetToken())
+	if err != nil || c == nil {
+		return &pb.IntrospectResponse{Active: new(false)}, err
+	}
+	out := &pb.IntrospectResponse{
+		Active: new(true), Kind: string(c.Kind), ClientId: c.ClientID, Scope: c.Scope,
+		Iss: c.Issuer, Sub: c.Subject, Aud: c.Audience, Iat: uint32(c.IssuedAt), Exp: uint32(c.ExpiresAt), Jti: c.ID,
+		Uid: optionalUser(c.User), Sid: string(c.Session), Auth: c.Auth, Fip: convert(c.FixedIP, netip.Prefix.String),
+		AppId: int32(c.App), For: optionalUser(c.For),
+	}
+	if c.Kind != session.RefreshKind {
+		out.TokenType = "bearer"
+	}
+	return out, nil
+}
+
+// introspector returns the application that asks. It must prove itself, which a public one cannot by its client id.
+func (s oauthServer) introspector(ctx context.Context, in *pb.IntrospectRequest) (*account.Application, error) {
+	if jwt, ok := callOf(ctx).headers.Authorization("Bearer"); ok {
+		app, err := s.service(ctx, jwt)
+		if err != nil && !refusal.IsFault(err) {
+			return nil, refusal.New(refusal.ClientInvalid, refusal.From(err).Message)
+		}
+		return app, err
+	}
+	app, err := s.client(ctx, in)
+	if err == nil && app.Public {
+		return nil, refusal.New(refusal.ClientMissing, "introspection needs a client secret or a service token")
+	}
+	return app, err
+}
+
+func missingToken() error { return refusal.New(refusal.InvalidArgument, "token is missing") }

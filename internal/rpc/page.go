@@ -1,7 +1,9 @@
 package rpc
 
 import (
-	"slices"
+	"cmp"
+	"fmt"
+	"sort"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
@@ -32,18 +34,11 @@ func pageOf[ID any](in pagedRequest, parse func(string) (ID, error)) (p page[ID]
 	return p, nil
 }
 
-// cut returns the first size items, and the next page's token if there are more.
-func cut[T any](items []T, size int, token func(T) string) ([]T, string) {
-	if len(items) <= size {
+// within returns the page's part of a list that is sorted by id, and the next page's token if there is more.
+func within[T any, ID cmp.Ordered](p page[ID], items []T, idOf func(T) ID) ([]T, string) {
+	items = items[sort.Search(len(items), func(i int) bool { return idOf(items[i]) > p.after }):]
+	if len(items) <= p.size {
 		return items, ""
 	}
-	return items[:size], token(items[size-1])
-}
-
-// from drops the items before the first that is wanted.
-func from[T any](items []T, wanted func(T) bool) []T {
-	if i := slices.IndexFunc(items, wanted); i >= 0 {
-		return items[i:]
-	}
-	return nil
+	return items[:p.size], fmt.Sprint(idOf(items[p.size-1]))
 }

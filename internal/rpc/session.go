@@ -43,7 +43,7 @@ func (s sessionServer) revoke(ctx context.Context, in *pb.RevokeRequest) (string
 		}
 		return summary, s.Sessions.RevokeSession(ctx, sid)
 	case *pb.RevokeRequest_AppId:
-		return fmt.Sprintf("all that began in application %d until now", target.AppId), s.Apps.Revoke(ctx, id.App(target.AppId))
+		return fmt.Sprintf("all that began in application %d until now", target.AppId), s.Sessions.RevokeApp(ctx, id.App(target.AppId))
 	case *pb.RevokeRequest_Token:
 		summary, err := s.Sessions.RevokeToken(ctx, target.Token)
 		return summary, asArgument(err)
@@ -65,6 +65,9 @@ func (s sessionServer) ListSessions(ctx context.Context, in *pb.ListSessionsRequ
 	if err != nil {
 		return nil, err
 	}
+	if _, err := s.Users.Stored(ctx, uid); err != nil {
+		return nil, err
+	}
 	sessions, next, err := s.pageOfSessions(ctx, uid, in)
 	return &pb.ListSessionsResponse{Sessions: sessions, NextPageToken: next}, err
 }
@@ -75,8 +78,7 @@ func (a *API) pageOfSessions(ctx context.Context, uid id.User, in pagedRequest) 
 		return nil, "", err
 	}
 	views, err := a.Sessions.OfUser(ctx, uid)
-	views = from(views, func(v session.View) bool { return v.ID > p.after })
-	views, next := cut(views, p.size, func(v session.View) string { return string(v.ID) })
+	views, next := within(p, views, func(v session.View) id.Session { return v.ID })
 	return convert(views, a.sessionMessage), next, err
 }
 

@@ -18,7 +18,7 @@ func (s ssoServer) Login(ctx context.Context, in *pb.LoginRequest) (*pb.LoginRes
 	if err != nil {
 		return nil, err
 	}
-	request.FixedIP = in.GetFixedIp()
+	request.FixedIP, request.Ext = in.GetFixedIp(), in.GetExt()
 	issued, err := s.Sessions.Grant(ctx, request,
 		session.PasswordGrant{Login: in.GetLogin(), Extension: in.GetExtension(), Password: in.GetPassword()})
 	if err != nil {

@@ -44,7 +44,7 @@ func (s userServer) ListUsers(ctx context.Context, in *pb.ListUsersRequest) (*pb
 		return nil, err
 	}
 	users, err := s.Users.List(ctx, p.after, p.size+1)
-	users, next := cut(users, p.size, func(u *account.User) string { return u.ID.String() })
+	users, next := within(p, users, func(u *account.User) id.User { return u.ID })
 	return &pb.ListUsersResponse{Users: convert(users, userMessage), NextPageToken: next}, err
 }
 

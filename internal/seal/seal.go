@@ -60,7 +60,7 @@ func Parse(text string) (*MasterKey, error) {
 
 // Seal encrypts a value. The label says where it belongs, so that it cannot be moved to another row.
 func (k *MasterKey) Seal(label string, value []byte) []byte {
-	return k.aead.Seal([]byte{formatV1}, nil, value, []byte(label))
+	return k.aead.Seal([]byte{formatV1}, nil, value, []byte(label)) //nolint:gosec // This AEAD draws its own nonce.
 }
 
 // Open decrypts what Seal returned for the same label.

@@ -17,8 +17,9 @@ type Issued struct {
 	Token     string
 	ExpiresIn int64
 	Factor    string
-	User      id.User
-	Scope     []string
+	// User is zero for a service token.
+	User  id.User
+	Scope []string
 
 	RefreshToken     string
 	RefreshExpiresIn int64
@@ -42,6 +43,7 @@ func (s *Service) signBound(ctx context.Context, session *Session, app *account.
 	c.ClientID, c.Env, c.Scope = app.ClientID, app.Env, strings.Join(scope, " ")
 	c.Nick, c.Language, c.Country = user.Nick, user.Language, user.Country
 	c.Tags, c.Links, c.OutsideApps = strings.Join(user.Tags, ","), user.Links, user.OutsideApps
+	c.Ext = allowedExt(session.Ext, app)
 	c.Premium = premiumClaim(user.Premium)
 
 	jwt, err := s.Keys.Sign(c)

@@ -74,9 +74,13 @@ func (s *Service) stateOf(session *Session, chain []*Record) State {
 func (s *Service) Get(ctx context.Context, sid id.Session) (*Session, error) {
 	found, err := s.load(ctx, sid, nil)
 	if err == nil && found.Session == nil {
-		err = refusal.Newf(refusal.NotFound, "there is no session %s; it may have expired", sid)
+		err = noSession(sid)
 	}
 	return found.Session, err
+}
+
+func noSession(sid id.Session) error {
+	return refusal.Newf(refusal.NotFound, "there is no session %s; it may have expired", sid)
 }
 
 // Chain returns the whole chain that a session is in: parents before their children, and siblings oldest first.

@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
@@ -19,10 +18,12 @@ type Request struct {
 	Address netip.Addr
 	// Scope is space-separated; empty asks for all that the grant can give.
 	Scope string
-	// AccessTTL and RefreshTTL are seconds, or nil for the application's.
-	AccessTTL  *int32
-	RefreshTTL *int32
-	FixedIP    bool
+	// AskedAccessTTL and AskedRefreshTTL are seconds, or nil for the application's.
+	AskedAccessTTL  *int32
+	AskedRefreshTTL *int32
+	FixedIP         bool
+	// Ext is a JSON object of custom values.
+	Ext string
 }
 
 // Grant is one way to earn a token. It can only be run through [Service.Grant], so none can skip a step.
@@ -41,6 +42,7 @@ type grantCall struct {
 }
 
 type proven struct {
+	// session is nil when the application speaks for itself.
 	session *Session
 	// repeat means that the session already stands as it should, and the client only lost its reply.
 	repeat bool
@@ -50,7 +52,7 @@ type proven struct {
 func (s *Service) Grant(ctx context.Context, request Request, grant Grant) (*Issued, error) {
 	call := &grantCall{Service: s, Request: request, position: s.Log.Position()}
 	var err error
-	if call.app, err = s.AuthenticateClient(request.Client); err != nil {
+	if call.app, err = s.AuthenticateClient(ctx, request.Client, request.Address); err != nil {
 		return nil, err
 	}
 	if !call.app.Allows(grant.kind()) {
@@ -64,19 +66,18 @@ func (s *Service) Grant(ctx context.Context, request Request, grant Grant) (*Iss
 		err = s.Limiter.Spend(ctx, func() error {
 			issued, err = call.issue(ctx, earned)
 			return err
-		},
-			ratelimit.PerMinute("auth", earned.session.User.String()+":"+call.app.ID.String(), s.GrantRate),
-			ratelimit.PerMinute("client", call.app.ID.String(), s.ClientRate))
+		}, call.quotas(earned)...)
 		return issued, err
 	})
 }
 
-// AuthenticateClient returns the application that is calling.
-func (s *Service) AuthenticateClient(client []account.ClientAuth) (*account.Application, error) {
-	if err := s.Log.CheckCurrent(); err != nil {
-		return nil, err
+// quotas count only grants that succeed, so a stranger who knows a public client id cannot use them up.
+func (c *grantCall) quotas(earned proven) []ratelimit.Limit {
+	client := ratelimit.PerMinute("client", c.app.ID.String(), c.ClientRate)
+	if earned.session == nil {
+		return []ratelimit.Limit{client}
 	}
-	return s.Apps.Authenticate(client)
+	return []ratelimit.Limit{ratelimit.PerMinute("auth", earned.session.User.String()+":"+c.app.ID.String(), c.GrantRate), client}
 }
 
 // beginChain returns the root session of a user who has just proved who they are.
@@ -93,25 +94,39 @@ func (c *grantCall) beginChain(user *account.User, auth string) (*Session, error
 		},
 		App: c.app.ID, Audience: c.app.ID, Scope: scope, Position: c.position, Address: c.Address, CreatedAt: now,
 	}
-	if c.FixedIP {
-		session.FixedIP = []netip.Prefix{place.Subscriber(c.Address)}
-	}
 	return session, nil
+}
+
+// applyOptions adds to a session what any grant may ask for. What an earlier grant asked for stays.
+func (c *grantCall) applyOptions(session *Session) (err error) {
+	if c.FixedIP {
+		session.FixedIP = narrowNetworks(session.FixedIP, []netip.Prefix{place.Subscriber(c.Address)})
+	}
+	if strings.TrimSpace(c.Ext) != "" {
+		session.Ext, err = parseExt(c.Ext, c.app)
+	}
+	return err
 }
 
 // issue signs first and saves last, so that a fault of ours spends nothing.
 func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
 	session, now := earned.session, c.Now().Unix()
+	if session == nil {
+		return c.signServiceToken(now)
+	}
+	if err := c.applyOptions(session); err != nil {
+		return nil, err
+	}
 	scope, err := narrowScope(common(session.Scope, c.app.Scopes), c.Scope)
 	if err != nil {
 		return nil, err
 	}
-	expiresAt := session.until(now, c.accessTTL(c.app, c.Request.AccessTTL))
+	expiresAt := session.until(now, c.accessTTL(c.app, c.AskedAccessTTL))
 	if earned.repeat {
 		expiresAt = min(expiresAt, session.ExpiresAt)
 	} else {
 		session.Rotation.ExpiresAt = 0
-		if ttl := c.refreshTTL(c.app, c.Request.RefreshTTL); ttl > 0 {
+		if ttl := c.refreshTTL(c.app, c.AskedRefreshTTL); ttl > 0 {
 			session.Rotation.ExpiresAt = session.until(now, ttl)
 		}
 		session.ExpiresAt = max(session.ExpiresAt, expiresAt, session.Rotation.ExpiresAt)
@@ -128,20 +143,4 @@ func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
 		return issued, nil
 	}
 	return issued, c.save(ctx, session)
-}
-
-func splitScope(scope string) []string { return strings.Fields(scope) }
-
-// narrowScope returns the part of what is allowed that was asked for.
-func narrowScope(allowed []string, asked string) ([]string, error) {
-	names := splitScope(asked)
-	if len(names) == 0 {
-		return allowed, nil
-	}
-	for _, name := range names {
-		if !slices.Contains(allowed, name) {
-			return nil, refusal.Newf(refusal.ScopeNotAllowed, "the scope %.64q cannot be granted here", name)
-		}
-	}
-	return common(allowed, names), nil
 }

@@ -2,8 +2,6 @@ package session
 
 import (
 	"context"
-	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
@@ -36,12 +34,11 @@ func (g CredentialGrant) prove(ctx context.Context, call *grantCall) (proven, er
 	if err != nil {
 		return proven{}, err
 	}
-	session.Credential, session.OnlyApps = credential.ID, credential.Apps
-	session.FixedIP = narrowNetworks(credential.Networks, session.FixedIP)
+	session.Credential, session.OnlyApps, session.FixedIP = credential.ID, credential.Apps, credential.Networks
 	if !credential.ExpiresAt.IsZero() {
 		session.ChainEnds = min(session.ChainEnds, credential.ExpiresAt.Unix())
 	}
-	return proven{session: session}, nil
+	return proven{session: session}, call.Credentials.NoteUse(ctx, credential)
 }
 
 func (s *Service) liveCredential(ctx context.Context, jwt string) (*account.Credential, *account.User, error) {
@@ -57,25 +54,4 @@ func (s *Service) liveCredential(ctx context.Context, jwt string) (*account.Cred
 		return nil, nil, refusal.New(refusal.TokenRevoked, "the credential's user is disabled")
 	}
 	return credential, user, err
-}
-
-// narrowNetworks returns the addresses that both lists admit. An empty list admits all, and callers know of one
-// address that is in both.
-func narrowNetworks(a, b []netip.Prefix) []netip.Prefix {
-	if len(a) == 0 || len(b) == 0 {
-		return slices.Concat(a, b)
-	}
-	var both []netip.Prefix
-	for _, x := range a {
-		for _, y := range b {
-			switch {
-			case !x.Overlaps(y):
-			case x.Bits() > y.Bits():
-				both = append(both, x)
-			default:
-				both = append(both, y)
-			}
-		}
-	}
-	return slices.Compact(both)
 }

@@ -40,12 +40,13 @@ func (g RefreshGrant) prove(ctx context.Context, call *grantCall) (proven, error
 		return proven{}, err
 	}
 
+	grace := time.Duration(call.app.RefreshGrace) * time.Second
 	switch behind := session.Rotation.Generation - presented.generation; {
 	case behind == 0:
 		session.LastUse = call.newUse(g.RequestID)
 		session.Rotation.advance(call.Now())
 		return proven{session: session}, nil
-	case behind == 1 && call.isRetry(session.LastUse, g.RequestID):
+	case behind == 1 && (call.isRetry(session.LastUse, g.RequestID) || max(call.since(session.LastUse), 0) < grace):
 		return proven{session: session, repeat: true}, nil
 	case session.Rotation.spentLately(presented.generation, call.Now()):
 		return proven{}, spentRefreshToken()
@@ -76,6 +77,15 @@ func (s *Service) loadRefreshToken(ctx context.Context, text string) (refreshTok
 		return presented, nil, unknownSession()
 	}
 	return presented, found.Session, nil
+}
+
+// unspentRefreshToken returns the session of a refresh token that would work now.
+func (s *Service) unspentRefreshToken(ctx context.Context, text string) (*Session, error) {
+	presented, session, err := s.loadRefreshToken(ctx, text)
+	if err == nil && presented.generation != session.Rotation.Generation {
+		return nil, spentRefreshToken()
+	}
+	return session, err
 }
 
 func spentRefreshToken() error {

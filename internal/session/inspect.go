@@ -34,14 +34,14 @@ func (s *Service) Inspect(ctx context.Context, text string) (Finding, error) {
 
 func (s *Service) explain(ctx context.Context, text string, finding *Finding) (string, error) {
 	if isRefreshToken(text) {
-		finding.Kind = "refresh"
+		finding.Kind = string(RefreshKind)
 		return s.explainRefreshToken(ctx, text)
 	}
 	unverified, err := token.Parse(text)
 	if err != nil {
 		return "", err
 	}
-	kind := unverified.ClaimedKind()
+	kind := token.ClaimedKind(text)
 	finding.Kind, finding.Payload = string(kind), unverified.Payload()
 	switch kind {
 	case token.Unbound:
@@ -52,6 +52,12 @@ func (s *Service) explain(ctx context.Context, text string, finding *Finding) (s
 			return "", err
 		}
 		return fmt.Sprintf("a live credential of user %s; it can be traded at the token endpoint and opens nothing else", credential.User), nil
+	case token.Service, token.Generated:
+		claims, err := s.liveServiceToken(ctx, text, kind)
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprintf("a token that speaks for application %d, and for no user, until %s", claims.App, timestamp(claims.ExpiresAt)), nil
 	default:
 		return s.explainBound(ctx, text)
 	}
@@ -90,15 +96,12 @@ func (s *Service) explainUnbound(ctx context.Context, text string) (string, erro
 }
 
 func (s *Service) explainRefreshToken(ctx context.Context, text string) (string, error) {
-	presented, session, err := s.loadRefreshToken(ctx, text)
+	session, err := s.unspentRefreshToken(ctx, text)
 	if err != nil {
 		return "", err
 	}
-	if presented.generation != session.Rotation.Generation {
-		return "", spentRefreshToken()
-	}
 	return fmt.Sprintf("a refresh token of user %s in live session %s that can be used once, until %s",
-		session.User, session.ID, timestamp(presented.expiresAt)), nil
+		session.User, session.ID, timestamp(session.Rotation.ExpiresAt)), nil
 }
 
 func timestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format(time.RFC3339) }

@@ -51,37 +51,26 @@ func (s *Service) RevokeUser(ctx context.Context, user id.User) error {
 	})
 }
 
-// RevokeToken ends what a token stands for, whether or not it has expired, and says what that was.
-func (s *Service) RevokeToken(ctx context.Context, text string) (string, error) {
-	if isRefreshToken(text) {
-		presented, err := s.parseRefreshToken(text)
-		if err != nil {
-			return "", err
+// RevokeApp ends the chains and service tokens begun so far in an application.
+func (s *Service) RevokeApp(ctx context.Context, app id.App) error {
+	return s.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := s.Apps.Revoke(ctx, app); err != nil {
+			return err
 		}
-		return s.revokeAndDescribe(ctx, presented.session)
-	}
-	unverified, err := token.Parse(text)
-	if err != nil {
-		return "", err
-	}
-	kind := unverified.ClaimedKind()
-	if kind == token.Credential {
-		credential, err := s.Credentials.Find(ctx, text)
-		if err != nil {
-			return "", err
-		}
-		return fmt.Sprintf("credential %s and the chains made from it", credential.ID), s.Credentials.Revoke(ctx, credential.ID)
-	}
-	claims, err := s.verify(text, kind)
-	if err != nil {
-		return "", err
-	}
-	if kind == token.Unbound {
-		return s.revokeAndDescribe(ctx, id.Session(claims.ID))
-	}
-	return s.revokeAndDescribe(ctx, claims.Session)
+		// A predefined token may outlive the application's entry in the change log.
+		return s.ServiceTokens.RevokeAllOf(ctx, app)
+	})
 }
 
-func (s *Service) revokeAndDescribe(ctx context.Context, sid id.Session) (string, error) {
-	return fmt.Sprintf("session %s and all below it", sid), s.RevokeSession(ctx, sid)
+// DeleteApp ends all that speaks for an application or passed through it, and removes it.
+func (s *Service) DeleteApp(ctx context.Context, app id.App) error {
+	return s.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := s.ServiceTokens.RevokeAllOf(ctx, app); err != nil {
+			return err
+		}
+		if err := s.Apps.Delete(ctx, app); err != nil {
+			return err
+		}
+		return s.Keys.WithdrawAllOf(ctx, app)
+	})
 }

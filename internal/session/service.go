@@ -3,10 +3,12 @@ package session
 
 import (
 	"cmp"
+	"context"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/password"
 	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
@@ -19,22 +21,26 @@ import (
 type Service struct {
 	Settings
 
-	Ledger      Ledger
-	Log         *change.Log
-	Revoked     *revocation.Set
-	Keys        Keys
-	Master      *seal.MasterKey
-	Users       *account.Users
-	Apps        *account.Applications
-	Credentials *account.Credentials
-	Hasher      *password.Hasher
-	Limiter     ratelimit.Limiter
-	Places      place.Finder
-	Now         func() time.Time
+	Ledger         Ledger
+	Log            *change.Log
+	Revoked        *revocation.Set
+	Keys           Keys
+	Master         *seal.MasterKey
+	Users          *account.Users
+	Apps           *account.Applications
+	Credentials    *account.Credentials
+	ServiceTokens  *account.ServiceTokens
+	SecretGuessers *ratelimit.Blocklist
+	Hasher         *password.Hasher
+	Limiter        ratelimit.Limiter
+	Places         place.Finder
+	Now            func() time.Time
 }
 
 // Keys signs and verifies tokens.
 type Keys interface {
+	// WithdrawAllOf ends an application's own keys.
+	WithdrawAllOf(ctx context.Context, app id.App) error
 	Sign(claims token.Claims) (string, error)
 	// Verify checks everything about a token but the clock and revocations.
 	Verify(text string, kind token.Kind) (*token.Claims, error)
@@ -50,6 +56,10 @@ type Settings struct {
 	// GrantRate is per minute, user and application; ClientRate is per minute and application.
 	GrantRate  int
 	ClientRate int
+	// GuessLimit is wrong passwords in five minutes for one account from one address. AddressGuessLimit is the same
+	// for one address, and also bounds its wrong client secrets.
+	GuessLimit        int
+	AddressGuessLimit int
 }
 
 // minAccessTTL is the least that a client may ask for, in seconds.

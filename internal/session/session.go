@@ -1,6 +1,7 @@
 package session
 
 import (
+	"encoding/json"
 	"net/netip"
 
 	"github.com/sallyport-sso/sallyport/internal/id"
@@ -25,9 +26,10 @@ type Session struct {
 	Via   []id.App     `json:"via,omitempty"`
 	// App is the application whose settings the session follows. Audience is the same, or zero after a handoff that
 	// named none. While the session is pending, App is the source and Audience the pinned target.
-	App      id.App   `json:"app"`
-	Audience id.App   `json:"aud,omitempty"`
-	Scope    []string `json:"scope,omitempty"`
+	App      id.App                     `json:"app"`
+	Audience id.App                     `json:"aud,omitempty"`
+	Scope    []string                   `json:"scope,omitempty"`
+	Ext      map[string]json.RawMessage `json:"ext,omitempty"`
 	// Position is how far this node had read the change log before it checked anything for the session.
 	Position int64 `json:"pos"`
 

@@ -9,6 +9,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/hex"
+	"encoding/json"
 	"net/netip"
 	"slices"
 	"time"
@@ -25,6 +26,10 @@ const (
 	Bound      Kind = "bound"
 	Unbound    Kind = "unbound"
 	Credential Kind = "credential"
+	// Service speaks for an application, and is signed by Sallyport.
+	Service Kind = "service"
+	// Generated speaks for an application, and is signed with that application's own key.
+	Generated Kind = "generated"
 )
 
 const (
@@ -34,6 +39,10 @@ const (
 	MaxSize = 8 << 10
 	// MaxLifetime caps every bound and refresh token, and so how long a revocation must be remembered.
 	MaxLifetime = 90 * 24 * time.Hour
+	// MaxGeneratedLife is the most between a generated token's "iat" and "exp".
+	MaxGeneratedLife = 5 * time.Minute
+
+	maxClockAhead = 30 * time.Second
 )
 
 // Claims are the claims of every kind of token; each kind fills its own.
@@ -42,7 +51,7 @@ type Claims struct {
 	Issuer    string `json:"iss"`
 	IssuedAt  int64  `json:"iat"`
 	ExpiresAt int64  `json:"exp,omitempty"`
-	KeyID     id.Key `json:"kid,string"`
+	KeyID     id.Key `json:"kid,string,omitempty"`
 	ID        string `json:"jti,omitempty"`
 	Audience  string `json:"aud,omitempty"`
 
@@ -51,6 +60,11 @@ type Claims struct {
 	Subject string  `json:"sub,omitempty"`
 	// For is the user that a token of another kind concerns.
 	For id.User `json:"for,string,omitempty"`
+
+	// App is the application that a service token speaks for.
+	App id.App `json:"app_id,omitempty"`
+	// Predefined marks a service token that an admin issued.
+	Predefined bool `json:"predefined,omitempty"`
 
 	Salt       string         `json:"slt,omitempty"`
 	FactorHash string         `json:"fac,omitempty"`
@@ -66,9 +80,10 @@ type Claims struct {
 	Links       []string `json:"links,omitempty"`
 	OutsideApps []int32  `json:"app,omitempty"`
 
-	ClientID string   `json:"client_id,omitempty"`
-	Scope    string   `json:"scope,omitempty"`
-	Env      []string `json:"env,omitempty"`
+	ClientID string                     `json:"client_id,omitempty"`
+	Scope    string                     `json:"scope,omitempty"`
+	Env      []string                   `json:"env,omitempty"`
+	Ext      map[string]json.RawMessage `json:"ext,omitempty"`
 
 	Session    id.Session    `json:"sid,omitempty"`
 	Chain      []id.Session  `json:"chain,omitempty"`
@@ -80,8 +95,11 @@ type Claims struct {
 	Position int64 `json:"pos,omitempty"`
 }
 
-// CheckExpiry refuses a token from its "exp" on.
+// CheckExpiry refuses a token from its "exp" on. A generated token cannot get round its short life by a late "iat".
 func (c *Claims) CheckExpiry(now time.Time) error {
+	if c.Kind == Generated && c.IssuedAt > now.Add(maxClockAhead).Unix() {
+		return refusal.New(refusal.TokenInvalid, `the token's "iat" is in the future; check its signer's clock`)
+	}
 	if expiry := time.Unix(c.ExpiresAt, 0); !now.Before(expiry) {
 		return refusal.Newf(refusal.TokenExpired, "the token expired at %s", expiry.UTC().Format(time.RFC3339))
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"strings"
+	"time"
 
 	"github.com/lestrrat-go/jwx/v2/jwa"
 	"github.com/lestrrat-go/jwx/v2/jws"
@@ -75,12 +76,14 @@ func (u *Unverified) KeyID() id.Key {
 // Payload is the token's JSON, for showing to a person.
 func (u *Unverified) Payload() []byte { return u.payload }
 
-// ClaimedKind is the kind that the token says it is, for choosing how to check it.
-func (u *Unverified) ClaimedKind() Kind {
+// ClaimedKind is the kind that a token says it is, for choosing how to check it. What is no JWT claims none.
+func ClaimedKind(text string) Kind {
 	var claimed struct {
 		Kind Kind `json:"kind"`
 	}
-	_ = json.Unmarshal(u.payload, &claimed) // A payload that is not JSON claims no kind.
+	if u, err := Parse(text); err == nil {
+		_ = json.Unmarshal(u.payload, &claimed)
+	}
 	return claimed.Kind
 }
 
@@ -111,6 +114,7 @@ func (u *Unverified) Verify(key *PublicKey, kind Kind) (*Claims, error) {
 	if err := claims.validate(key.Owner, kind); err != nil {
 		return nil, err
 	}
+	claims.KeyID = key.ID
 	return claims, nil
 }
 
@@ -118,12 +122,19 @@ func (c *Claims) validate(signer id.App, kind Kind) error {
 	switch {
 	case c.Kind != kind:
 		return refusal.Newf(refusal.TokenWrongKind, "a token of kind %q is needed here, not %.20q", kind, c.Kind)
-	case signer != id.Sallyport || c.Issuer != signer.String():
+	case (signer == id.Sallyport) == (kind == Generated) || c.Issuer != signer.String():
 		return refusal.New(refusal.TokenInvalid, "the token's issuer does not own the key that signed it")
 	case c.ExpiresAt <= 0 || c.IssuedAt <= 0:
 		return refusal.New(refusal.TokenInvalid, `the token lacks "exp" or "iat"`)
 	case !c.complete():
 		return refusal.New(refusal.TokenInvalid, "the token lacks a claim that its kind must have")
+	case c.Kind != Bound && c.User != 0:
+		return refusal.New(refusal.TokenInvalid, `only a bound token may have "uid"`)
+	case c.Kind == Generated && c.ExpiresAt-c.IssuedAt > int64(MaxGeneratedLife/time.Second):
+		return refusal.Newf(refusal.TokenInvalid, "a generated token lives at most %s", MaxGeneratedLife)
+	case c.Kind == Generated:
+		// An application wrote these claims, so only those that are its to say are kept.
+		*c = Claims{Kind: Generated, Issuer: c.Issuer, App: signer, ID: c.ID, Audience: c.Audience, For: c.For, IssuedAt: c.IssuedAt, ExpiresAt: c.ExpiresAt}
 	}
 	return nil
 }
@@ -140,6 +151,10 @@ func (c *Claims) complete() bool {
 		return c.User > 0 && c.Session.Valid()
 	case Unbound:
 		return c.For > 0 && id.Session(c.ID).Valid() && len(c.Chain) > 0
+	case Service:
+		return c.App > 0 && c.ID != ""
+	case Generated:
+		return c.Audience != ""
 	default:
 		return false
 	}

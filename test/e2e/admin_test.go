@@ -20,6 +20,11 @@ import (
 
 // openMethods need no admin rights. Any method that is not listed here must refuse everyone but an admin.
 var openMethods = []string{
+	pb.AccountService_ChangePassword_FullMethodName,
+	pb.AccountService_EndOwnSession_FullMethodName,
+	pb.AccountService_ListOwnSessions_FullMethodName,
+	pb.OAuthService_Introspect_FullMethodName,
+	pb.OAuthService_RevokeToken_FullMethodName,
 	pb.OAuthService_Token_FullMethodName,
 	pb.PublicKeyService_GetJwks_FullMethodName,
 	pb.PublicKeyService_GetPublicKey_FullMethodName,

@@ -18,13 +18,17 @@ import (
 
 // API is the generated clients over one transport. It is also the connection that they use.
 type API struct {
-	Applications pb.ApplicationServiceClient
-	Keys         pb.PublicKeyServiceClient
-	OAuth        pb.OAuthServiceClient
-	Roles        pb.RoleServiceClient
-	Sessions     pb.SessionServiceClient
-	SSO          pb.SsoServiceClient
-	Users        pb.UserServiceClient
+	Applications  pb.ApplicationServiceClient
+	Account       pb.AccountServiceClient
+	Credentials   pb.CredentialServiceClient
+	ServiceTokens pb.ServiceTokenServiceClient
+	KeyAdmin      pb.KeyServiceClient
+	Keys          pb.PublicKeyServiceClient
+	OAuth         pb.OAuthServiceClient
+	Roles         pb.RoleServiceClient
+	Sessions      pb.SessionServiceClient
+	SSO           pb.SsoServiceClient
+	Users         pb.UserServiceClient
 
 	conn   grpc.ClientConnInterface
 	header http.Header
@@ -33,6 +37,10 @@ type API struct {
 func newAPI(conn grpc.ClientConnInterface, header http.Header) *API {
 	a := &API{conn: conn, header: header}
 	a.Applications = pb.NewApplicationServiceClient(a)
+	a.Account = pb.NewAccountServiceClient(a)
+	a.Credentials = pb.NewCredentialServiceClient(a)
+	a.ServiceTokens = pb.NewServiceTokenServiceClient(a)
+	a.KeyAdmin = pb.NewKeyServiceClient(a)
 	a.Keys = pb.NewPublicKeyServiceClient(a)
 	a.OAuth = pb.NewOAuthServiceClient(a)
 	a.Roles = pb.NewRoleServiceClient(a)

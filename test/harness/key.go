@@ -3,8 +3,10 @@ package harness
 import (
 	"crypto/rsa"
 	"os"
+	"slices"
 	"testing"
 
+	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/seal"
 	"github.com/sallyport-sso/sallyport/internal/store/sqlstore"
 )
@@ -21,6 +23,7 @@ func (s *Server) SigningKey(t testing.TB) *rsa.PrivateKey {
 	Check(t, err)
 	defer func() { Check(t, directory.Close()) }()
 	keys, err := directory.Keys(t.Context())
+	keys = slices.DeleteFunc(keys, func(key keyring.Key) bool { return key.Sealed == nil })
 	if err != nil || len(keys) == 0 {
 		t.Fatalf("the directory has no key: %v", err)
 	}

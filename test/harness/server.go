@@ -61,7 +61,7 @@ func StartWith(t testing.TB, config Config) *Server {
 func launch(t testing.TB, config Config) *Server {
 	t.Helper()
 	s := &Server{
-		args: []string{"serve", "--log-format", "json", "--grant-rate", "1000000", "--client-rate", "1000000"},
+		args: []string{"serve", "--log-format", "json", "--guess-limit", "1000000", "--address-guess-limit", "1000000", "--grant-rate", "1000000", "--client-rate", "1000000"},
 		env:  Environ(append([]string{"TMPDIR=" + t.TempDir()}, config.Env...)...),
 	}
 	if config.Ledger == Redis {

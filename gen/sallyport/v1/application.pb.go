@@ -51,7 +51,13 @@ type Application struct {
 	// Seconds that a session handed off to this application lives; the server's setting if 0.
 	HandoffTtl int32 `protobuf:"varint,14,opt,name=handoff_ttl,json=handoffTtl,proto3" json:"handoff_ttl,omitempty"`
 	// Read-only.
-	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,15,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	CreateTime *timestamppb.Timestamp `protobuf:"bytes,15,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	// Seconds, at most 300, in which a repeated refresh token gets the same successor.
+	RefreshGrace int32 `protobuf:"varint,16,opt,name=refresh_grace,json=refreshGrace,proto3" json:"refresh_grace,omitempty"`
+	// The names allowed in "ext".
+	ExtNames []string `protobuf:"bytes,17,rep,name=ext_names,json=extNames,proto3" json:"ext_names,omitempty"`
+	// Read-only.
+	Secrets       []*Secret `protobuf:"bytes,18,rep,name=secrets,proto3" json:"secrets,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -191,6 +197,80 @@ func (x *Application) GetCreateTime() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Application) GetRefreshGrace() int32 {
+	if x != nil {
+		return x.RefreshGrace
+	}
+	return 0
+}
+
+func (x *Application) GetExtNames() []string {
+	if x != nil {
+		return x.ExtNames
+	}
+	return nil
+}
+
+func (x *Application) GetSecrets() []*Secret {
+	if x != nil {
+		return x.Secrets
+	}
+	return nil
+}
+
+// A client secret, without its value.
+type Secret struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,2,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Secret) Reset() {
+	*x = Secret{}
+	mi := &file_sallyport_v1_application_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Secret) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Secret) ProtoMessage() {}
+
+func (x *Secret) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_application_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Secret.ProtoReflect.Descriptor instead.
+func (*Secret) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Secret) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Secret) GetCreateTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.CreateTime
+	}
+	return nil
+}
+
 type CreateApplicationRequest struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
 	Application *Application           `protobuf:"bytes,1,opt,name=application,proto3" json:"application,omitempty"`
@@ -202,7 +282,7 @@ type CreateApplicationRequest struct {
 
 func (x *CreateApplicationRequest) Reset() {
 	*x = CreateApplicationRequest{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[1]
+	mi := &file_sallyport_v1_application_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -214,7 +294,7 @@ func (x *CreateApplicationRequest) String() string {
 func (*CreateApplicationRequest) ProtoMessage() {}
 
 func (x *CreateApplicationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[1]
+	mi := &file_sallyport_v1_application_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -227,7 +307,7 @@ func (x *CreateApplicationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateApplicationRequest.ProtoReflect.Descriptor instead.
 func (*CreateApplicationRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{1}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *CreateApplicationRequest) GetApplication() *Application {
@@ -255,7 +335,7 @@ type CreateApplicationResponse struct {
 
 func (x *CreateApplicationResponse) Reset() {
 	*x = CreateApplicationResponse{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[2]
+	mi := &file_sallyport_v1_application_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -267,7 +347,7 @@ func (x *CreateApplicationResponse) String() string {
 func (*CreateApplicationResponse) ProtoMessage() {}
 
 func (x *CreateApplicationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[2]
+	mi := &file_sallyport_v1_application_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -280,7 +360,7 @@ func (x *CreateApplicationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateApplicationResponse.ProtoReflect.Descriptor instead.
 func (*CreateApplicationResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{2}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *CreateApplicationResponse) GetApplication() *Application {
@@ -306,7 +386,7 @@ type GetApplicationRequest struct {
 
 func (x *GetApplicationRequest) Reset() {
 	*x = GetApplicationRequest{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[3]
+	mi := &file_sallyport_v1_application_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -318,7 +398,7 @@ func (x *GetApplicationRequest) String() string {
 func (*GetApplicationRequest) ProtoMessage() {}
 
 func (x *GetApplicationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[3]
+	mi := &file_sallyport_v1_application_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -331,7 +411,7 @@ func (x *GetApplicationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetApplicationRequest.ProtoReflect.Descriptor instead.
 func (*GetApplicationRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{3}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *GetApplicationRequest) GetAppId() int32 {
@@ -350,7 +430,7 @@ type GetApplicationResponse struct {
 
 func (x *GetApplicationResponse) Reset() {
 	*x = GetApplicationResponse{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[4]
+	mi := &file_sallyport_v1_application_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -362,7 +442,7 @@ func (x *GetApplicationResponse) String() string {
 func (*GetApplicationResponse) ProtoMessage() {}
 
 func (x *GetApplicationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[4]
+	mi := &file_sallyport_v1_application_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -375,7 +455,7 @@ func (x *GetApplicationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetApplicationResponse.ProtoReflect.Descriptor instead.
 func (*GetApplicationResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{4}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *GetApplicationResponse) GetApplication() *Application {
@@ -396,7 +476,7 @@ type ListApplicationsRequest struct {
 
 func (x *ListApplicationsRequest) Reset() {
 	*x = ListApplicationsRequest{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[5]
+	mi := &file_sallyport_v1_application_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -408,7 +488,7 @@ func (x *ListApplicationsRequest) String() string {
 func (*ListApplicationsRequest) ProtoMessage() {}
 
 func (x *ListApplicationsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[5]
+	mi := &file_sallyport_v1_application_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -421,7 +501,7 @@ func (x *ListApplicationsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListApplicationsRequest.ProtoReflect.Descriptor instead.
 func (*ListApplicationsRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{5}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ListApplicationsRequest) GetPageSize() int32 {
@@ -449,7 +529,7 @@ type ListApplicationsResponse struct {
 
 func (x *ListApplicationsResponse) Reset() {
 	*x = ListApplicationsResponse{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[6]
+	mi := &file_sallyport_v1_application_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -461,7 +541,7 @@ func (x *ListApplicationsResponse) String() string {
 func (*ListApplicationsResponse) ProtoMessage() {}
 
 func (x *ListApplicationsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[6]
+	mi := &file_sallyport_v1_application_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -474,7 +554,7 @@ func (x *ListApplicationsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListApplicationsResponse.ProtoReflect.Descriptor instead.
 func (*ListApplicationsResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{6}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ListApplicationsResponse) GetApplications() []*Application {
@@ -503,7 +583,7 @@ type UpdateApplicationRequest struct {
 
 func (x *UpdateApplicationRequest) Reset() {
 	*x = UpdateApplicationRequest{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[7]
+	mi := &file_sallyport_v1_application_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -515,7 +595,7 @@ func (x *UpdateApplicationRequest) String() string {
 func (*UpdateApplicationRequest) ProtoMessage() {}
 
 func (x *UpdateApplicationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[7]
+	mi := &file_sallyport_v1_application_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -528,7 +608,7 @@ func (x *UpdateApplicationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use UpdateApplicationRequest.ProtoReflect.Descriptor instead.
 func (*UpdateApplicationRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{7}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *UpdateApplicationRequest) GetAppId() int32 {
@@ -561,7 +641,7 @@ type UpdateApplicationResponse struct {
 
 func (x *UpdateApplicationResponse) Reset() {
 	*x = UpdateApplicationResponse{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[8]
+	mi := &file_sallyport_v1_application_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -573,7 +653,7 @@ func (x *UpdateApplicationResponse) String() string {
 func (*UpdateApplicationResponse) ProtoMessage() {}
 
 func (x *UpdateApplicationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[8]
+	mi := &file_sallyport_v1_application_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -586,7 +666,7 @@ func (x *UpdateApplicationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use UpdateApplicationResponse.ProtoReflect.Descriptor instead.
 func (*UpdateApplicationResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{8}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *UpdateApplicationResponse) GetApplication() *Application {
@@ -605,7 +685,7 @@ type DeleteApplicationRequest struct {
 
 func (x *DeleteApplicationRequest) Reset() {
 	*x = DeleteApplicationRequest{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[9]
+	mi := &file_sallyport_v1_application_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -617,7 +697,7 @@ func (x *DeleteApplicationRequest) String() string {
 func (*DeleteApplicationRequest) ProtoMessage() {}
 
 func (x *DeleteApplicationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[9]
+	mi := &file_sallyport_v1_application_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -630,7 +710,7 @@ func (x *DeleteApplicationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteApplicationRequest.ProtoReflect.Descriptor instead.
 func (*DeleteApplicationRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{9}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *DeleteApplicationRequest) GetAppId() int32 {
@@ -648,7 +728,7 @@ type DeleteApplicationResponse struct {
 
 func (x *DeleteApplicationResponse) Reset() {
 	*x = DeleteApplicationResponse{}
-	mi := &file_sallyport_v1_application_proto_msgTypes[10]
+	mi := &file_sallyport_v1_application_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -660,7 +740,7 @@ func (x *DeleteApplicationResponse) String() string {
 func (*DeleteApplicationResponse) ProtoMessage() {}
 
 func (x *DeleteApplicationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_application_proto_msgTypes[10]
+	mi := &file_sallyport_v1_application_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -673,14 +753,207 @@ func (x *DeleteApplicationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteApplicationResponse.ProtoReflect.Descriptor instead.
 func (*DeleteApplicationResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{10}
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{11}
+}
+
+type AddSecretRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	AppId int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	// 8 characters or more; random if absent.
+	ClientSecret  string `protobuf:"bytes,2,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddSecretRequest) Reset() {
+	*x = AddSecretRequest{}
+	mi := &file_sallyport_v1_application_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddSecretRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddSecretRequest) ProtoMessage() {}
+
+func (x *AddSecretRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_application_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddSecretRequest.ProtoReflect.Descriptor instead.
+func (*AddSecretRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *AddSecretRequest) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *AddSecretRequest) GetClientSecret() string {
+	if x != nil {
+		return x.ClientSecret
+	}
+	return ""
+}
+
+type AddSecretResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Secret        *Secret                `protobuf:"bytes,1,opt,name=secret,proto3" json:"secret,omitempty"`
+	ClientSecret  string                 `protobuf:"bytes,2,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddSecretResponse) Reset() {
+	*x = AddSecretResponse{}
+	mi := &file_sallyport_v1_application_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddSecretResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddSecretResponse) ProtoMessage() {}
+
+func (x *AddSecretResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_application_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddSecretResponse.ProtoReflect.Descriptor instead.
+func (*AddSecretResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *AddSecretResponse) GetSecret() *Secret {
+	if x != nil {
+		return x.Secret
+	}
+	return nil
+}
+
+func (x *AddSecretResponse) GetClientSecret() string {
+	if x != nil {
+		return x.ClientSecret
+	}
+	return ""
+}
+
+type DeleteSecretRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	AppId         int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	Id            string                 `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DeleteSecretRequest) Reset() {
+	*x = DeleteSecretRequest{}
+	mi := &file_sallyport_v1_application_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DeleteSecretRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DeleteSecretRequest) ProtoMessage() {}
+
+func (x *DeleteSecretRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_application_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DeleteSecretRequest.ProtoReflect.Descriptor instead.
+func (*DeleteSecretRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *DeleteSecretRequest) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *DeleteSecretRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type DeleteSecretResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DeleteSecretResponse) Reset() {
+	*x = DeleteSecretResponse{}
+	mi := &file_sallyport_v1_application_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DeleteSecretResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DeleteSecretResponse) ProtoMessage() {}
+
+func (x *DeleteSecretResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_application_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DeleteSecretResponse.ProtoReflect.Descriptor instead.
+func (*DeleteSecretResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_application_proto_rawDescGZIP(), []int{15}
 }
 
 var File_sallyport_v1_application_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\n" +
-	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x85\x04\n" +
+	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf7\x04\n" +
 	"\vApplication\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1b\n" +
@@ -699,6 +972,13 @@ const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\vhandoff_ttl\x18\x0e \x01(\x05R\n" +
 	"handoffTtl\x12;\n" +
 	"\vcreate_time\x18\x0f \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"createTime\x12#\n" +
+	"\rrefresh_grace\x18\x10 \x01(\x05R\frefreshGrace\x12\x1b\n" +
+	"\text_names\x18\x11 \x03(\tR\bextNames\x12.\n" +
+	"\asecrets\x18\x12 \x03(\v2\x14.sallyport.v1.SecretR\asecrets\"U\n" +
+	"\x06Secret\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12;\n" +
+	"\vcreate_time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
 	"createTime\"|\n" +
 	"\x18CreateApplicationRequest\x12;\n" +
 	"\vapplication\x18\x01 \x01(\v2\x19.sallyport.v1.ApplicationR\vapplication\x12#\n" +
@@ -726,13 +1006,25 @@ const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\vapplication\x18\x01 \x01(\v2\x19.sallyport.v1.ApplicationR\vapplication\"1\n" +
 	"\x18DeleteApplicationRequest\x12\x15\n" +
 	"\x06app_id\x18\x01 \x01(\x05R\x05appId\"\x1b\n" +
-	"\x19DeleteApplicationResponse2\x86\x04\n" +
+	"\x19DeleteApplicationResponse\"N\n" +
+	"\x10AddSecretRequest\x12\x15\n" +
+	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12#\n" +
+	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\"f\n" +
+	"\x11AddSecretResponse\x12,\n" +
+	"\x06secret\x18\x01 \x01(\v2\x14.sallyport.v1.SecretR\x06secret\x12#\n" +
+	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\"<\n" +
+	"\x13DeleteSecretRequest\x12\x15\n" +
+	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x0e\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\"\x16\n" +
+	"\x14DeleteSecretResponse2\xab\x05\n" +
 	"\x12ApplicationService\x12d\n" +
 	"\x11CreateApplication\x12&.sallyport.v1.CreateApplicationRequest\x1a'.sallyport.v1.CreateApplicationResponse\x12[\n" +
 	"\x0eGetApplication\x12#.sallyport.v1.GetApplicationRequest\x1a$.sallyport.v1.GetApplicationResponse\x12a\n" +
 	"\x10ListApplications\x12%.sallyport.v1.ListApplicationsRequest\x1a&.sallyport.v1.ListApplicationsResponse\x12d\n" +
 	"\x11UpdateApplication\x12&.sallyport.v1.UpdateApplicationRequest\x1a'.sallyport.v1.UpdateApplicationResponse\x12d\n" +
-	"\x11DeleteApplication\x12&.sallyport.v1.DeleteApplicationRequest\x1a'.sallyport.v1.DeleteApplicationResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\x11DeleteApplication\x12&.sallyport.v1.DeleteApplicationRequest\x1a'.sallyport.v1.DeleteApplicationResponse\x12L\n" +
+	"\tAddSecret\x12\x1e.sallyport.v1.AddSecretRequest\x1a\x1f.sallyport.v1.AddSecretResponse\x12U\n" +
+	"\fDeleteSecret\x12!.sallyport.v1.DeleteSecretRequest\x1a\".sallyport.v1.DeleteSecretResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_application_proto_rawDescOnce sync.Once
@@ -746,46 +1038,58 @@ func file_sallyport_v1_application_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_application_proto_rawDescData
 }
 
-var file_sallyport_v1_application_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_sallyport_v1_application_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_sallyport_v1_application_proto_goTypes = []any{
 	(*Application)(nil),               // 0: sallyport.v1.Application
-	(*CreateApplicationRequest)(nil),  // 1: sallyport.v1.CreateApplicationRequest
-	(*CreateApplicationResponse)(nil), // 2: sallyport.v1.CreateApplicationResponse
-	(*GetApplicationRequest)(nil),     // 3: sallyport.v1.GetApplicationRequest
-	(*GetApplicationResponse)(nil),    // 4: sallyport.v1.GetApplicationResponse
-	(*ListApplicationsRequest)(nil),   // 5: sallyport.v1.ListApplicationsRequest
-	(*ListApplicationsResponse)(nil),  // 6: sallyport.v1.ListApplicationsResponse
-	(*UpdateApplicationRequest)(nil),  // 7: sallyport.v1.UpdateApplicationRequest
-	(*UpdateApplicationResponse)(nil), // 8: sallyport.v1.UpdateApplicationResponse
-	(*DeleteApplicationRequest)(nil),  // 9: sallyport.v1.DeleteApplicationRequest
-	(*DeleteApplicationResponse)(nil), // 10: sallyport.v1.DeleteApplicationResponse
-	(*timestamppb.Timestamp)(nil),     // 11: google.protobuf.Timestamp
-	(*fieldmaskpb.FieldMask)(nil),     // 12: google.protobuf.FieldMask
+	(*Secret)(nil),                    // 1: sallyport.v1.Secret
+	(*CreateApplicationRequest)(nil),  // 2: sallyport.v1.CreateApplicationRequest
+	(*CreateApplicationResponse)(nil), // 3: sallyport.v1.CreateApplicationResponse
+	(*GetApplicationRequest)(nil),     // 4: sallyport.v1.GetApplicationRequest
+	(*GetApplicationResponse)(nil),    // 5: sallyport.v1.GetApplicationResponse
+	(*ListApplicationsRequest)(nil),   // 6: sallyport.v1.ListApplicationsRequest
+	(*ListApplicationsResponse)(nil),  // 7: sallyport.v1.ListApplicationsResponse
+	(*UpdateApplicationRequest)(nil),  // 8: sallyport.v1.UpdateApplicationRequest
+	(*UpdateApplicationResponse)(nil), // 9: sallyport.v1.UpdateApplicationResponse
+	(*DeleteApplicationRequest)(nil),  // 10: sallyport.v1.DeleteApplicationRequest
+	(*DeleteApplicationResponse)(nil), // 11: sallyport.v1.DeleteApplicationResponse
+	(*AddSecretRequest)(nil),          // 12: sallyport.v1.AddSecretRequest
+	(*AddSecretResponse)(nil),         // 13: sallyport.v1.AddSecretResponse
+	(*DeleteSecretRequest)(nil),       // 14: sallyport.v1.DeleteSecretRequest
+	(*DeleteSecretResponse)(nil),      // 15: sallyport.v1.DeleteSecretResponse
+	(*timestamppb.Timestamp)(nil),     // 16: google.protobuf.Timestamp
+	(*fieldmaskpb.FieldMask)(nil),     // 17: google.protobuf.FieldMask
 }
 var file_sallyport_v1_application_proto_depIdxs = []int32{
-	11, // 0: sallyport.v1.Application.create_time:type_name -> google.protobuf.Timestamp
-	0,  // 1: sallyport.v1.CreateApplicationRequest.application:type_name -> sallyport.v1.Application
-	0,  // 2: sallyport.v1.CreateApplicationResponse.application:type_name -> sallyport.v1.Application
-	0,  // 3: sallyport.v1.GetApplicationResponse.application:type_name -> sallyport.v1.Application
-	0,  // 4: sallyport.v1.ListApplicationsResponse.applications:type_name -> sallyport.v1.Application
-	0,  // 5: sallyport.v1.UpdateApplicationRequest.application:type_name -> sallyport.v1.Application
-	12, // 6: sallyport.v1.UpdateApplicationRequest.update_mask:type_name -> google.protobuf.FieldMask
-	0,  // 7: sallyport.v1.UpdateApplicationResponse.application:type_name -> sallyport.v1.Application
-	1,  // 8: sallyport.v1.ApplicationService.CreateApplication:input_type -> sallyport.v1.CreateApplicationRequest
-	3,  // 9: sallyport.v1.ApplicationService.GetApplication:input_type -> sallyport.v1.GetApplicationRequest
-	5,  // 10: sallyport.v1.ApplicationService.ListApplications:input_type -> sallyport.v1.ListApplicationsRequest
-	7,  // 11: sallyport.v1.ApplicationService.UpdateApplication:input_type -> sallyport.v1.UpdateApplicationRequest
-	9,  // 12: sallyport.v1.ApplicationService.DeleteApplication:input_type -> sallyport.v1.DeleteApplicationRequest
-	2,  // 13: sallyport.v1.ApplicationService.CreateApplication:output_type -> sallyport.v1.CreateApplicationResponse
-	4,  // 14: sallyport.v1.ApplicationService.GetApplication:output_type -> sallyport.v1.GetApplicationResponse
-	6,  // 15: sallyport.v1.ApplicationService.ListApplications:output_type -> sallyport.v1.ListApplicationsResponse
-	8,  // 16: sallyport.v1.ApplicationService.UpdateApplication:output_type -> sallyport.v1.UpdateApplicationResponse
-	10, // 17: sallyport.v1.ApplicationService.DeleteApplication:output_type -> sallyport.v1.DeleteApplicationResponse
-	13, // [13:18] is the sub-list for method output_type
-	8,  // [8:13] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	16, // 0: sallyport.v1.Application.create_time:type_name -> google.protobuf.Timestamp
+	1,  // 1: sallyport.v1.Application.secrets:type_name -> sallyport.v1.Secret
+	16, // 2: sallyport.v1.Secret.create_time:type_name -> google.protobuf.Timestamp
+	0,  // 3: sallyport.v1.CreateApplicationRequest.application:type_name -> sallyport.v1.Application
+	0,  // 4: sallyport.v1.CreateApplicationResponse.application:type_name -> sallyport.v1.Application
+	0,  // 5: sallyport.v1.GetApplicationResponse.application:type_name -> sallyport.v1.Application
+	0,  // 6: sallyport.v1.ListApplicationsResponse.applications:type_name -> sallyport.v1.Application
+	0,  // 7: sallyport.v1.UpdateApplicationRequest.application:type_name -> sallyport.v1.Application
+	17, // 8: sallyport.v1.UpdateApplicationRequest.update_mask:type_name -> google.protobuf.FieldMask
+	0,  // 9: sallyport.v1.UpdateApplicationResponse.application:type_name -> sallyport.v1.Application
+	1,  // 10: sallyport.v1.AddSecretResponse.secret:type_name -> sallyport.v1.Secret
+	2,  // 11: sallyport.v1.ApplicationService.CreateApplication:input_type -> sallyport.v1.CreateApplicationRequest
+	4,  // 12: sallyport.v1.ApplicationService.GetApplication:input_type -> sallyport.v1.GetApplicationRequest
+	6,  // 13: sallyport.v1.ApplicationService.ListApplications:input_type -> sallyport.v1.ListApplicationsRequest
+	8,  // 14: sallyport.v1.ApplicationService.UpdateApplication:input_type -> sallyport.v1.UpdateApplicationRequest
+	10, // 15: sallyport.v1.ApplicationService.DeleteApplication:input_type -> sallyport.v1.DeleteApplicationRequest
+	12, // 16: sallyport.v1.ApplicationService.AddSecret:input_type -> sallyport.v1.AddSecretRequest
+	14, // 17: sallyport.v1.ApplicationService.DeleteSecret:input_type -> sallyport.v1.DeleteSecretRequest
+	3,  // 18: sallyport.v1.ApplicationService.CreateApplication:output_type -> sallyport.v1.CreateApplicationResponse
+	5,  // 19: sallyport.v1.ApplicationService.GetApplication:output_type -> sallyport.v1.GetApplicationResponse
+	7,  // 20: sallyport.v1.ApplicationService.ListApplications:output_type -> sallyport.v1.ListApplicationsResponse
+	9,  // 21: sallyport.v1.ApplicationService.UpdateApplication:output_type -> sallyport.v1.UpdateApplicationResponse
+	11, // 22: sallyport.v1.ApplicationService.DeleteApplication:output_type -> sallyport.v1.DeleteApplicationResponse
+	13, // 23: sallyport.v1.ApplicationService.AddSecret:output_type -> sallyport.v1.AddSecretResponse
+	15, // 24: sallyport.v1.ApplicationService.DeleteSecret:output_type -> sallyport.v1.DeleteSecretResponse
+	18, // [18:25] is the sub-list for method output_type
+	11, // [11:18] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_application_proto_init() }
@@ -799,7 +1103,7 @@ func file_sallyport_v1_application_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_application_proto_rawDesc), len(file_sallyport_v1_application_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -44,7 +44,9 @@ type TokenRequest struct {
 	// Ties the whole chain to the caller's address.
 	FixedIp bool `protobuf:"varint,13,opt,name=fixed_ip,json=fixedIp,proto3" json:"fixed_ip,omitempty"`
 	// refresh_token: random and secret, 16 characters or more. Repeating the call with it within a minute is no reuse.
-	RequestId     string `protobuf:"bytes,14,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,14,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
+	Ext           string `protobuf:"bytes,15,opt,name=ext,proto3" json:"ext,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -177,6 +179,13 @@ func (x *TokenRequest) GetRequestId() string {
 	return ""
 }
 
+func (x *TokenRequest) GetExt() string {
+	if x != nil {
+		return x.Ext
+	}
+	return ""
+}
+
 type TokenResponse struct {
 	state                 protoimpl.MessageState `protogen:"open.v1"`
 	AccessToken           string                 `protobuf:"bytes,1,opt,name=access_token,json=accessToken,proto3" json:"access_token,omitempty"`
@@ -184,8 +193,8 @@ type TokenResponse struct {
 	ExpiresIn             int32                  `protobuf:"varint,3,opt,name=expires_in,json=expiresIn,proto3" json:"expires_in,omitempty"`
 	RefreshToken          string                 `protobuf:"bytes,4,opt,name=refresh_token,json=refreshToken,proto3" json:"refresh_token,omitempty"`
 	RefreshTokenExpiresIn int32                  `protobuf:"varint,5,opt,name=refresh_token_expires_in,json=refreshTokenExpiresIn,proto3" json:"refresh_token_expires_in,omitempty"`
-	Scope                 string                 `protobuf:"bytes,6,opt,name=scope,proto3" json:"scope,omitempty"`
-	// The uid.
+	Scope                 *string                `protobuf:"bytes,6,opt,name=scope,proto3,oneof" json:"scope,omitempty"`
+	// The uid; absent for a service token.
 	OwnerId       string `protobuf:"bytes,7,opt,name=owner_id,json=ownerId,proto3" json:"owner_id,omitempty"`
 	EndpointId    string `protobuf:"bytes,8,opt,name=endpoint_id,json=endpointId,proto3" json:"endpoint_id,omitempty"`
 	Factor        string `protobuf:"bytes,9,opt,name=factor,proto3" json:"factor,omitempty"`
@@ -259,8 +268,8 @@ func (x *TokenResponse) GetRefreshTokenExpiresIn() int32 {
 }
 
 func (x *TokenResponse) GetScope() string {
-	if x != nil {
-		return x.Scope
+	if x != nil && x.Scope != nil {
+		return *x.Scope
 	}
 	return ""
 }
@@ -286,11 +295,344 @@ func (x *TokenResponse) GetFactor() string {
 	return ""
 }
 
+type RevokeTokenRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Token         string                 `protobuf:"bytes,1,opt,name=token,proto3" json:"token,omitempty"`
+	ClientId      string                 `protobuf:"bytes,2,opt,name=client_id,json=clientId,proto3" json:"client_id,omitempty"`
+	ClientSecret  string                 `protobuf:"bytes,3,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RevokeTokenRequest) Reset() {
+	*x = RevokeTokenRequest{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RevokeTokenRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RevokeTokenRequest) ProtoMessage() {}
+
+func (x *RevokeTokenRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RevokeTokenRequest.ProtoReflect.Descriptor instead.
+func (*RevokeTokenRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *RevokeTokenRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *RevokeTokenRequest) GetClientId() string {
+	if x != nil {
+		return x.ClientId
+	}
+	return ""
+}
+
+func (x *RevokeTokenRequest) GetClientSecret() string {
+	if x != nil {
+		return x.ClientSecret
+	}
+	return ""
+}
+
+type RevokeTokenResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RevokeTokenResponse) Reset() {
+	*x = RevokeTokenResponse{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RevokeTokenResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RevokeTokenResponse) ProtoMessage() {}
+
+func (x *RevokeTokenResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RevokeTokenResponse.ProtoReflect.Descriptor instead.
+func (*RevokeTokenResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{3}
+}
+
+type IntrospectRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Token         string                 `protobuf:"bytes,1,opt,name=token,proto3" json:"token,omitempty"`
+	ClientId      string                 `protobuf:"bytes,2,opt,name=client_id,json=clientId,proto3" json:"client_id,omitempty"`
+	ClientSecret  string                 `protobuf:"bytes,3,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *IntrospectRequest) Reset() {
+	*x = IntrospectRequest{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *IntrospectRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*IntrospectRequest) ProtoMessage() {}
+
+func (x *IntrospectRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use IntrospectRequest.ProtoReflect.Descriptor instead.
+func (*IntrospectRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *IntrospectRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *IntrospectRequest) GetClientId() string {
+	if x != nil {
+		return x.ClientId
+	}
+	return ""
+}
+
+func (x *IntrospectRequest) GetClientSecret() string {
+	if x != nil {
+		return x.ClientSecret
+	}
+	return ""
+}
+
+// A token that is not live, or not meant for the caller, gives "active": false and nothing else.
+type IntrospectResponse struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Active *bool                  `protobuf:"varint,1,opt,name=active,proto3,oneof" json:"active,omitempty"`
+	// "bound", "service", "generated" or "refresh". Only a bound token signs a user in.
+	Kind      string `protobuf:"bytes,2,opt,name=kind,proto3" json:"kind,omitempty"`
+	TokenType string `protobuf:"bytes,3,opt,name=token_type,json=tokenType,proto3" json:"token_type,omitempty"`
+	ClientId  string `protobuf:"bytes,4,opt,name=client_id,json=clientId,proto3" json:"client_id,omitempty"`
+	Scope     string `protobuf:"bytes,5,opt,name=scope,proto3" json:"scope,omitempty"`
+	Iss       string `protobuf:"bytes,6,opt,name=iss,proto3" json:"iss,omitempty"`
+	Sub       string `protobuf:"bytes,7,opt,name=sub,proto3" json:"sub,omitempty"`
+	Aud       string `protobuf:"bytes,8,opt,name=aud,proto3" json:"aud,omitempty"`
+	Iat       uint32 `protobuf:"varint,9,opt,name=iat,proto3" json:"iat,omitempty"`
+	Exp       uint32 `protobuf:"varint,10,opt,name=exp,proto3" json:"exp,omitempty"`
+	Jti       string `protobuf:"bytes,11,opt,name=jti,proto3" json:"jti,omitempty"`
+	Uid       string `protobuf:"bytes,12,opt,name=uid,proto3" json:"uid,omitempty"`
+	Sid       string `protobuf:"bytes,13,opt,name=sid,proto3" json:"sid,omitempty"`
+	Auth      string `protobuf:"bytes,14,opt,name=auth,proto3" json:"auth,omitempty"`
+	// The caller must check the holder's address against these.
+	Fip []string `protobuf:"bytes,15,rep,name=fip,proto3" json:"fip,omitempty"`
+	// The application that a service token speaks for.
+	AppId int32 `protobuf:"varint,16,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	// The user that a generated token is limited to.
+	For           string `protobuf:"bytes,17,opt,name=for,proto3" json:"for,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *IntrospectResponse) Reset() {
+	*x = IntrospectResponse{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *IntrospectResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*IntrospectResponse) ProtoMessage() {}
+
+func (x *IntrospectResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use IntrospectResponse.ProtoReflect.Descriptor instead.
+func (*IntrospectResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *IntrospectResponse) GetActive() bool {
+	if x != nil && x.Active != nil {
+		return *x.Active
+	}
+	return false
+}
+
+func (x *IntrospectResponse) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetTokenType() string {
+	if x != nil {
+		return x.TokenType
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetClientId() string {
+	if x != nil {
+		return x.ClientId
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetScope() string {
+	if x != nil {
+		return x.Scope
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetIss() string {
+	if x != nil {
+		return x.Iss
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetSub() string {
+	if x != nil {
+		return x.Sub
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetAud() string {
+	if x != nil {
+		return x.Aud
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetIat() uint32 {
+	if x != nil {
+		return x.Iat
+	}
+	return 0
+}
+
+func (x *IntrospectResponse) GetExp() uint32 {
+	if x != nil {
+		return x.Exp
+	}
+	return 0
+}
+
+func (x *IntrospectResponse) GetJti() string {
+	if x != nil {
+		return x.Jti
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetUid() string {
+	if x != nil {
+		return x.Uid
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetSid() string {
+	if x != nil {
+		return x.Sid
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetAuth() string {
+	if x != nil {
+		return x.Auth
+	}
+	return ""
+}
+
+func (x *IntrospectResponse) GetFip() []string {
+	if x != nil {
+		return x.Fip
+	}
+	return nil
+}
+
+func (x *IntrospectResponse) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *IntrospectResponse) GetFor() string {
+	if x != nil {
+		return x.For
+	}
+	return ""
+}
+
 var File_sallyport_v1_oauth_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\n" +
-	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\x84\x04\n" +
+	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\x96\x04\n" +
 	"\fTokenRequest\x12\x1d\n" +
 	"\n" +
 	"grant_type\x18\x01 \x01(\tR\tgrantType\x12\x1b\n" +
@@ -309,9 +651,10 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"endpointId\x12\x19\n" +
 	"\bfixed_ip\x18\r \x01(\bR\afixedIp\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x0e \x01(\tR\trequestIdB\x13\n" +
+	"request_id\x18\x0e \x01(\tR\trequestId\x12\x10\n" +
+	"\x03ext\x18\x0f \x01(\tR\x03extB\x13\n" +
 	"\x11_access_token_ttlB\x14\n" +
-	"\x12_refresh_token_ttl\"\xb8\x02\n" +
+	"\x12_refresh_token_ttl\"\xc7\x02\n" +
 	"\rTokenResponse\x12!\n" +
 	"\faccess_token\x18\x01 \x01(\tR\vaccessToken\x12\x1d\n" +
 	"\n" +
@@ -319,14 +662,48 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\n" +
 	"expires_in\x18\x03 \x01(\x05R\texpiresIn\x12#\n" +
 	"\rrefresh_token\x18\x04 \x01(\tR\frefreshToken\x127\n" +
-	"\x18refresh_token_expires_in\x18\x05 \x01(\x05R\x15refreshTokenExpiresIn\x12\x14\n" +
-	"\x05scope\x18\x06 \x01(\tR\x05scope\x12\x19\n" +
+	"\x18refresh_token_expires_in\x18\x05 \x01(\x05R\x15refreshTokenExpiresIn\x12\x19\n" +
+	"\x05scope\x18\x06 \x01(\tH\x00R\x05scope\x88\x01\x01\x12\x19\n" +
 	"\bowner_id\x18\a \x01(\tR\aownerId\x12\x1f\n" +
 	"\vendpoint_id\x18\b \x01(\tR\n" +
 	"endpointId\x12\x16\n" +
-	"\x06factor\x18\t \x01(\tR\x06factor2P\n" +
+	"\x06factor\x18\t \x01(\tR\x06factorB\b\n" +
+	"\x06_scope\"l\n" +
+	"\x12RevokeTokenRequest\x12\x14\n" +
+	"\x05token\x18\x01 \x01(\tR\x05token\x12\x1b\n" +
+	"\tclient_id\x18\x02 \x01(\tR\bclientId\x12#\n" +
+	"\rclient_secret\x18\x03 \x01(\tR\fclientSecret\"\x15\n" +
+	"\x13RevokeTokenResponse\"k\n" +
+	"\x11IntrospectRequest\x12\x14\n" +
+	"\x05token\x18\x01 \x01(\tR\x05token\x12\x1b\n" +
+	"\tclient_id\x18\x02 \x01(\tR\bclientId\x12#\n" +
+	"\rclient_secret\x18\x03 \x01(\tR\fclientSecret\"\x81\x03\n" +
+	"\x12IntrospectResponse\x12\x1b\n" +
+	"\x06active\x18\x01 \x01(\bH\x00R\x06active\x88\x01\x01\x12\x12\n" +
+	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x1d\n" +
+	"\n" +
+	"token_type\x18\x03 \x01(\tR\ttokenType\x12\x1b\n" +
+	"\tclient_id\x18\x04 \x01(\tR\bclientId\x12\x14\n" +
+	"\x05scope\x18\x05 \x01(\tR\x05scope\x12\x10\n" +
+	"\x03iss\x18\x06 \x01(\tR\x03iss\x12\x10\n" +
+	"\x03sub\x18\a \x01(\tR\x03sub\x12\x10\n" +
+	"\x03aud\x18\b \x01(\tR\x03aud\x12\x10\n" +
+	"\x03iat\x18\t \x01(\rR\x03iat\x12\x10\n" +
+	"\x03exp\x18\n" +
+	" \x01(\rR\x03exp\x12\x10\n" +
+	"\x03jti\x18\v \x01(\tR\x03jti\x12\x10\n" +
+	"\x03uid\x18\f \x01(\tR\x03uid\x12\x10\n" +
+	"\x03sid\x18\r \x01(\tR\x03sid\x12\x12\n" +
+	"\x04auth\x18\x0e \x01(\tR\x04auth\x12\x10\n" +
+	"\x03fip\x18\x0f \x03(\tR\x03fip\x12\x15\n" +
+	"\x06app_id\x18\x10 \x01(\x05R\x05appId\x12\x10\n" +
+	"\x03for\x18\x11 \x01(\tR\x03forB\t\n" +
+	"\a_active2\xf5\x01\n" +
 	"\fOAuthService\x12@\n" +
-	"\x05Token\x12\x1a.sallyport.v1.TokenRequest\x1a\x1b.sallyport.v1.TokenResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\x05Token\x12\x1a.sallyport.v1.TokenRequest\x1a\x1b.sallyport.v1.TokenResponse\x12R\n" +
+	"\vRevokeToken\x12 .sallyport.v1.RevokeTokenRequest\x1a!.sallyport.v1.RevokeTokenResponse\x12O\n" +
+	"\n" +
+	"Introspect\x12\x1f.sallyport.v1.IntrospectRequest\x1a .sallyport.v1.IntrospectResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_oauth_proto_rawDescOnce sync.Once
@@ -340,16 +717,24 @@ func file_sallyport_v1_oauth_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_oauth_proto_rawDescData
 }
 
-var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_sallyport_v1_oauth_proto_goTypes = []any{
-	(*TokenRequest)(nil),  // 0: sallyport.v1.TokenRequest
-	(*TokenResponse)(nil), // 1: sallyport.v1.TokenResponse
+	(*TokenRequest)(nil),        // 0: sallyport.v1.TokenRequest
+	(*TokenResponse)(nil),       // 1: sallyport.v1.TokenResponse
+	(*RevokeTokenRequest)(nil),  // 2: sallyport.v1.RevokeTokenRequest
+	(*RevokeTokenResponse)(nil), // 3: sallyport.v1.RevokeTokenResponse
+	(*IntrospectRequest)(nil),   // 4: sallyport.v1.IntrospectRequest
+	(*IntrospectResponse)(nil),  // 5: sallyport.v1.IntrospectResponse
 }
 var file_sallyport_v1_oauth_proto_depIdxs = []int32{
 	0, // 0: sallyport.v1.OAuthService.Token:input_type -> sallyport.v1.TokenRequest
-	1, // 1: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
-	1, // [1:2] is the sub-list for method output_type
-	0, // [0:1] is the sub-list for method input_type
+	2, // 1: sallyport.v1.OAuthService.RevokeToken:input_type -> sallyport.v1.RevokeTokenRequest
+	4, // 2: sallyport.v1.OAuthService.Introspect:input_type -> sallyport.v1.IntrospectRequest
+	1, // 3: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
+	3, // 4: sallyport.v1.OAuthService.RevokeToken:output_type -> sallyport.v1.RevokeTokenResponse
+	5, // 5: sallyport.v1.OAuthService.Introspect:output_type -> sallyport.v1.IntrospectResponse
+	3, // [3:6] is the sub-list for method output_type
+	0, // [0:3] is the sub-list for method input_type
 	0, // [0:0] is the sub-list for extension type_name
 	0, // [0:0] is the sub-list for extension extendee
 	0, // [0:0] is the sub-list for field type_name
@@ -361,13 +746,15 @@ func file_sallyport_v1_oauth_proto_init() {
 		return
 	}
 	file_sallyport_v1_oauth_proto_msgTypes[0].OneofWrappers = []any{}
+	file_sallyport_v1_oauth_proto_msgTypes[1].OneofWrappers = []any{}
+	file_sallyport_v1_oauth_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_oauth_proto_rawDesc), len(file_sallyport_v1_oauth_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

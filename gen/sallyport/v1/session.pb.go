@@ -275,7 +275,7 @@ type RevokeRequest_AppId struct {
 }
 
 type RevokeRequest_Token struct {
-	// What this token stands for: its session, the handoff it carries, or the credential it is.
+	// What this token stands for: its session, the handoff it carries, or the credential or service token it is.
 	Token string `protobuf:"bytes,4,opt,name=token,proto3,oneof"`
 }
 

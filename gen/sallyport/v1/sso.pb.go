@@ -32,7 +32,9 @@ type LoginRequest struct {
 	// Picks one of the users who share a phone number.
 	Extension string `protobuf:"bytes,5,opt,name=extension,proto3" json:"extension,omitempty"`
 	// Ties the whole chain to the caller's address.
-	FixedIp       bool `protobuf:"varint,6,opt,name=fixed_ip,json=fixedIp,proto3" json:"fixed_ip,omitempty"`
+	FixedIp bool `protobuf:"varint,6,opt,name=fixed_ip,json=fixedIp,proto3" json:"fixed_ip,omitempty"`
+	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
+	Ext           string `protobuf:"bytes,7,opt,name=ext,proto3" json:"ext,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -107,6 +109,13 @@ func (x *LoginRequest) GetFixedIp() bool {
 		return x.FixedIp
 	}
 	return false
+}
+
+func (x *LoginRequest) GetExt() string {
+	if x != nil {
+		return x.Ext
+	}
+	return ""
 }
 
 type LoginResponse struct {
@@ -697,14 +706,15 @@ var File_sallyport_v1_sso_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\n" +
-	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xbb\x01\n" +
+	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xcd\x01\n" +
 	"\fLoginRequest\x12\x1b\n" +
 	"\tclient_id\x18\x01 \x01(\tR\bclientId\x12#\n" +
 	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\x12\x14\n" +
 	"\x05login\x18\x03 \x01(\tR\x05login\x12\x1a\n" +
 	"\bpassword\x18\x04 \x01(\tR\bpassword\x12\x1c\n" +
 	"\textension\x18\x05 \x01(\tR\textension\x12\x19\n" +
-	"\bfixed_ip\x18\x06 \x01(\bR\afixedIp\"\xa7\x01\n" +
+	"\bfixed_ip\x18\x06 \x01(\bR\afixedIp\x12\x10\n" +
+	"\x03ext\x18\a \x01(\tR\x03ext\"\xa7\x01\n" +
 	"\rLoginResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
 	"\x03jwt\x18\x02 \x01(\tR\x03jwt\x12\x16\n" +

@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -40,6 +41,17 @@ func (in SignIn) Authorize(ctx context.Context) context.Context {
 // WithPassword runs the password grant on the server and for the client that in names.
 func (in SignIn) WithPassword(ctx context.Context, username, password string) (SignIn, error) {
 	return in.grant(ctx, &pb.TokenRequest{GrantType: "password", Username: username, Password: password})
+}
+
+// Revoke ends the session on the server.
+func (in SignIn) Revoke(ctx context.Context) error {
+	conn, err := restclient.New(in.Server, nil)
+	if err != nil {
+		return err
+	}
+	request := &pb.RevokeTokenRequest{Token: cmp.Or(in.RefreshToken, in.Token), ClientId: in.ClientID, ClientSecret: in.ClientSecret}
+	_, err = pb.NewOAuthServiceClient(conn).RevokeToken(ctx, request)
+	return err
 }
 
 func (in SignIn) grant(ctx context.Context, request *pb.TokenRequest) (SignIn, error) {

@@ -38,6 +38,11 @@ func (d *Directory) MarkCredentialRevoked(ctx context.Context, credential id.Cre
 	return d.db.do(ctx, `UPDATE credentials SET revoked_at = $2 WHERE id = $1`, credential, millis{&at})
 }
 
+// MarkCredentialUsed implements [account.CredentialStore].
+func (d *Directory) MarkCredentialUsed(ctx context.Context, credential id.Credential, at time.Time) error {
+	return d.db.do(ctx, `UPDATE credentials SET last_used_at = $2 WHERE id = $1`, credential, millis{&at})
+}
+
 // Credential implements [account.CredentialStore].
 func (d *Directory) Credential(ctx context.Context, credential id.Credential) (*account.Credential, error) {
 	return queryOne(ctx, d.db, scanCredential, noCredential, selectCredentials+`WHERE id = $1`, credential)

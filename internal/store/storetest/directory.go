@@ -24,6 +24,7 @@ type Directory interface {
 	account.UserStore
 	account.ApplicationStore
 	account.CredentialStore
+	account.ServiceTokenStore
 	permission.AssignmentStore
 	Prune(ctx context.Context, now time.Time) error
 }
@@ -134,6 +135,15 @@ func applicationsAndKeysComeBack(c directoryCase) {
 	key.Sealed = []byte{255}
 	check(c, c.PutKey(c.ctx, key))
 	equal(c, must(c.Keys(c.ctx))(c), []keyring.Key{key})
+
+	predefined := &account.ServiceToken{ID: "t", App: app.ID, Hash: "h", Key: key.ID, Label: "ci", ExpiresAt: c.now}
+	check(c, c.PutServiceToken(c.ctx, predefined))
+	predefined.RevokedAt = c.now
+	check(c, c.PutServiceToken(c.ctx, predefined))
+	equal(c, must(c.ServiceTokensOf(c.ctx, app.ID))(c), []*account.ServiceToken{predefined})
+	check(c, c.DeleteApplication(c.ctx, app.ID))
+	_, err := c.ServiceToken(c.ctx, "t")
+	refused(c, err, refusal.NotFound)
 }
 
 func belongingsGoWithTheUser(c directoryCase) {
@@ -143,6 +153,9 @@ func belongingsGoWithTheUser(c directoryCase) {
 	role := permission.Assignment{App: app.ID, User: user.ID, Role: "muted", ExpiresAt: c.now}
 	check(c, c.InsertCredential(c.ctx, credential))
 	check(c, c.PutAssignment(c.ctx, role))
+	credential.LastUsedAt, credential.RevokedAt = c.now.Add(time.Second), c.now.Add(time.Minute)
+	check(c, c.MarkCredentialUsed(c.ctx, "c", credential.LastUsedAt))
+	check(c, c.MarkCredentialRevoked(c.ctx, "c", credential.RevokedAt))
 	equal(c, must(c.CredentialByHash(c.ctx, "h"))(c), credential, cmpopts.EquateComparable(netip.Prefix{}))
 	equal(c, must(c.AssignmentsOf(c.ctx, app.ID, user.ID))(c), []permission.Assignment{role})
 

@@ -50,3 +50,11 @@ CREATE TABLE assignments (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX assignments_by_user ON assignments (uid);
 CREATE INDEX assignments_by_role ON assignments (app_id, role);
+
+CREATE TABLE service_tokens (
+  id         TEXT PRIMARY KEY,
+  app_id     INTEGER NOT NULL REFERENCES applications ON DELETE CASCADE,
+  hash       TEXT NOT NULL,
+  doc        TEXT NOT NULL
+) STRICT;
+CREATE INDEX service_tokens_by_app ON service_tokens (app_id);

@@ -1,0 +1,133 @@
+package keyring
+
+import (
+	"context"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/revocation"
+)
+
+const (
+	maxApplicationKeys = 10
+	maxKeyBits         = 4096
+)
+
+// AddApplicationKey gives an application a key for signing generated tokens. Given no public key, it makes a pair and
+// returns the private half, which it does not keep.
+func (r *Ring) AddApplicationKey(ctx context.Context, app id.App, publicPEM string) (key Key, privatePEM string, err error) {
+	if app == id.Sallyport {
+		return Key{}, "", refusal.New(refusal.InvalidArgument, "application 1 takes no such key: it could sign users' tokens")
+	}
+	var public *rsa.PublicKey
+	if publicPEM == "" {
+		public, privatePEM, err = generatePair()
+	} else {
+		public, err = parsePublicKey(publicPEM)
+	}
+	if err != nil {
+		return Key{}, "", err
+	}
+	key = Key{Owner: app, Public: x509.MarshalPKCS1PublicKey(public), CreatedAt: r.now()}
+	err = r.log.Commit(ctx, func(ctx context.Context) error {
+		held, err := r.storedLive(ctx, app)
+		if err != nil {
+			return err
+		}
+		if len(held) >= maxApplicationKeys {
+			return refusal.Newf(refusal.Conflict, "an application has at most %d keys; withdraw one first", maxApplicationKeys)
+		}
+		if key.ID, err = r.store.NextKeyID(ctx); err != nil {
+			return err
+		}
+		if err := r.store.PutKey(ctx, key); err != nil {
+			return err
+		}
+		return r.log.Append(ctx, change.Entry{Kind: change.KeysChanged})
+	})
+	return key, privatePEM, err
+}
+
+func generatePair() (*rsa.PublicKey, string, error) {
+	private, err := generate()
+	if err != nil {
+		return nil, "", err
+	}
+	der, err := x509.MarshalPKCS8PrivateKey(private)
+	if err != nil {
+		return nil, "", fmt.Errorf("encode a key: %w", err)
+	}
+	return &private.PublicKey, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der})), nil
+}
+
+func parsePublicKey(text string) (*rsa.PublicKey, error) {
+	if strings.Contains(text, "PRIVATE KEY") {
+		return nil, refusal.New(refusal.InvalidArgument, "this is a private key; keep it, and upload what `openssl pkey -pubout` makes of it")
+	}
+	var parsed any
+	if block, _ := pem.Decode([]byte(strings.TrimLeft(text, "\ufeff \t\r\n"))); block == nil {
+		return nil, refusal.New(refusal.InvalidArgument, "the public key is not PEM: it must have a -----BEGIN PUBLIC KEY----- line")
+	} else if key, err := x509.ParsePKCS1PublicKey(block.Bytes); err == nil {
+		parsed = key
+	} else {
+		parsed, _ = x509.ParsePKIXPublicKey(block.Bytes) // What does not parse is no RSA key.
+	}
+	key, ok := parsed.(*rsa.PublicKey)
+	if !ok || key.N.BitLen() < keyBits || key.N.BitLen() > maxKeyBits {
+		return nil, refusal.Newf(refusal.InvalidArgument, "the public key must be RSA, of %d to %d bits", keyBits, maxKeyBits)
+	}
+	return key, nil
+}
+
+// storedLive returns an owner's keys that are not withdrawn, as the directory has them now.
+func (r *Ring) storedLive(ctx context.Context, owner id.App) ([]Key, error) {
+	keys, err := r.store.Keys(ctx)
+	return slices.DeleteFunc(keys, func(k Key) bool { return k.Owner != owner || !k.WithdrawnAt.IsZero() }), err
+}
+
+// Withdraw ends a key and every token that it signed.
+func (r *Ring) Withdraw(ctx context.Context, kid id.Key) error {
+	owner, err := r.OwnerOf(kid)
+	if err != nil {
+		return err
+	}
+	if owner == id.Sallyport {
+		return refusal.New(refusal.Conflict, "this is the only signing key")
+	}
+	return r.withdrawWhere(ctx, owner, func(key Key) bool { return key.ID == kid })
+}
+
+// WithdrawAllOf ends an application's own keys.
+func (r *Ring) WithdrawAllOf(ctx context.Context, app id.App) error {
+	return r.withdrawWhere(ctx, app, func(Key) bool { return true })
+}
+
+func (r *Ring) withdrawWhere(ctx context.Context, owner id.App, chosen func(Key) bool) error {
+	return r.log.Commit(ctx, func(ctx context.Context) error {
+		keys, err := r.storedLive(ctx, owner)
+		if err != nil {
+			return err
+		}
+		for _, key := range keys {
+			if !chosen(key) {
+				continue
+			}
+			key.WithdrawnAt, key.Sealed = r.now(), nil
+			if err := r.store.PutKey(ctx, key); err != nil {
+				return err
+			}
+			entry := change.Entry{Kind: change.KeyWithdrawn, Subject: key.ID.String(), KeepUntil: revocation.KeepUntil(r.now())}
+			if err := r.log.Append(ctx, entry); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,53 @@
+package rpc
+
+import (
+	"context"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/caller"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// bearer returns the caller's bound token, sent with its factor in the headers.
+func (a *API) bearer(ctx context.Context) (claims *token.Claims, err error) {
+	c := callOf(ctx)
+	jwt, ok := c.headers.Authorization("Bearer")
+	if !ok {
+		return nil, refusal.New(refusal.Unauthenticated, "send a bound token as Authorization: Bearer, and its factor as Factor")
+	}
+	if claims, err = a.Sessions.Authenticate(ctx, c.holder(jwt, c.headers.One("Factor"))); err == nil {
+		c.user = claims
+	}
+	return claims, err
+}
+
+// clientRequest is a request in which an application may name itself.
+type clientRequest interface {
+	GetClientId() string
+	GetClientSecret() string
+}
+
+// client returns the application that named itself in Basic or in the request.
+func (a *API) client(ctx context.Context, in clientRequest) (*account.Application, error) {
+	c := callOf(ctx)
+	readings, err := caller.Client(c.headers, in.GetClientId(), in.GetClientSecret())
+	if err != nil {
+		return nil, err
+	}
+	return a.Sessions.AuthenticateClient(ctx, readings, c.address)
+}
+
+// service returns the application that a service token speaks for in full, and not only for one user.
+func (a *API) service(ctx context.Context, jwt string) (*account.Application, error) {
+	claims, err := a.Sessions.AuthenticateService(ctx, jwt, callOf(ctx).fromBrowser())
+	if err != nil {
+		return nil, err
+	}
+	if claims.For != 0 {
+		return nil, refusal.New(refusal.PermissionDenied, `a generated token with "for" only stands in for that user's factor`)
+	}
+	return a.Apps.Get(claims.App)
+}
+
+func (c *call) fromBrowser() bool { return len(c.headers("Origin")) > 0 }

@@ -1,0 +1,53 @@
+package session
+
+import (
+	"context"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/revocation"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// AuthenticateService returns the claims of a live service token, of either kind, that is meant for Sallyport.
+// A token from a browser is refused unless it is made for one user: any other would be open to all who load the page.
+func (s *Service) AuthenticateService(ctx context.Context, text string, fromBrowser bool) (*token.Claims, error) {
+	claims, err := s.liveServiceToken(ctx, text, token.ClaimedKind(text))
+	switch {
+	case err != nil:
+		return nil, err
+	case !claims.Admits(id.Sallyport):
+		return nil, refusal.New(refusal.WrongAudience, `a service token for Sallyport needs "aud":"1"`)
+	case fromBrowser && claims.For == 0:
+		return nil, refusal.New(refusal.PermissionDenied, "this service token is for servers only, and the request has an Origin header")
+	}
+	return claims, nil
+}
+
+func (s *Service) liveServiceToken(ctx context.Context, text string, claimed token.Kind) (*token.Claims, error) {
+	if claimed != token.Generated {
+		claimed = token.Service
+	}
+	claims, err := s.verifyUnexpired(text, claimed)
+	if err != nil {
+		return nil, err
+	}
+	if claims.Predefined {
+		return claims, s.ServiceTokens.CheckLive(ctx, id.ServiceToken(claims.ID), text)
+	}
+	return claims, s.Revoked.Check(claims)
+}
+
+func (s *Service) revokeServiceToken(ctx context.Context, claims *token.Claims) error {
+	if claims.Predefined {
+		return s.ServiceTokens.Revoke(ctx, claims.App, id.ServiceToken(claims.ID))
+	}
+	if alreadyEnded := s.Revoked.Check(claims) != nil || claims.CheckExpiry(s.Now().Add(-revocation.Margin)) != nil; alreadyEnded {
+		return nil
+	}
+	return s.Log.Append(ctx, change.Entry{
+		Kind: change.ServiceTokenRevoked, Subject: claims.ID, KeepUntil: time.Unix(claims.ExpiresAt, 0).Add(revocation.Margin),
+	})
+}
