@@ -60,6 +60,18 @@ type Settings struct {
 // Allows reports whether the application has a grant.
 func (s *Settings) Allows(grant Grant) bool { return slices.Contains(s.Grants, grant) }
 
+// audited is the application as the audit log may show it.
+func (a *Application) audited() any {
+	var secretIDs []string
+	for _, secret := range a.Secrets {
+		secretIDs = append(secretIDs, secret.ID)
+	}
+	return struct {
+		Settings
+		SecretIDs []string `json:"secret_ids,omitempty"`
+	}{a.Settings, secretIDs}
+}
+
 func (a *Application) normalize() error {
 	const maxNameChars, maxClientIDChars = 100, 128
 	var m mistakes

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -31,10 +31,9 @@ type ApplicationStore interface {
 
 // Applications creates and changes applications, and holds them all in memory.
 type Applications struct {
+	audit.Books
 	store  ApplicationStore
-	log    *change.Log
 	master *seal.MasterKey
-	now    func() time.Time
 	index  atomic.Pointer[applicationIndex]
 }
 
@@ -45,10 +44,10 @@ type applicationIndex struct {
 }
 
 // NewApplications returns the applications of a directory.
-func NewApplications(store ApplicationStore, log *change.Log, master *seal.MasterKey, now func() time.Time) *Applications {
-	a := &Applications{store: store, log: log, master: master, now: now}
+func NewApplications(store ApplicationStore, books audit.Books, master *seal.MasterKey) *Applications {
+	a := &Applications{Books: books, store: store, master: master}
 	a.index.Store(new(applicationIndex))
-	log.Follow(a)
+	a.Log.Follow(a)
 	return a
 }
 
@@ -87,7 +86,7 @@ func (a *Applications) Get(app id.App) (*Application, error) {
 
 // Create stores a new application and returns its secret: the given one, or else a random one.
 func (a *Applications) Create(ctx context.Context, settings Settings, secret string) (_ *Application, _ string, err error) {
-	app := &Application{Settings: settings, CreatedAt: a.now()}
+	app := &Application{Settings: settings, CreatedAt: a.Now()}
 	if app.ClientID = trim(app.ClientID); app.ClientID == "" {
 		app.ClientID = strings.ToLower(rand.Text())
 	}
@@ -102,20 +101,20 @@ func (a *Applications) Create(ctx context.Context, settings Settings, secret str
 			return nil, "", err
 		}
 	}
-	return app, secret, a.log.Commit(ctx, func(ctx context.Context) error {
+	return app, secret, a.Log.Commit(ctx, func(ctx context.Context) error {
 		if err := checkAppsExist(ctx, a.store, app.HandoffTargets, nil); err != nil {
 			return err
 		}
 		if err := a.store.InsertApplication(ctx, app); err != nil {
 			return err
 		}
-		return a.announce(ctx, app.ID)
+		return a.announce(ctx, audit.Event{Action: "app.create", App: app.ID, After: app.audited()})
 	})
 }
 
 // Update changes an application's settings.
 func (a *Applications) Update(ctx context.Context, appID id.App, edit func(*Settings) error) (*Application, error) {
-	return a.change(ctx, appID, func(ctx context.Context, app *Application) error {
+	return a.change(ctx, "app.update", appID, func(ctx context.Context, app *Application) error {
 		before := app.Settings
 		if err := edit(&app.Settings); err != nil {
 			return err
@@ -135,11 +134,12 @@ func (a *Applications) Update(ctx context.Context, appID id.App, edit func(*Sett
 
 // Revoke ends the chains and service tokens begun so far in an application.
 func (a *Applications) Revoke(ctx context.Context, app id.App) error {
-	return a.log.Commit(ctx, func(ctx context.Context) error {
+	return a.Log.Commit(ctx, func(ctx context.Context) error {
 		if _, err := a.store.Application(ctx, app); err != nil {
 			return err
 		}
-		return a.log.Append(ctx, change.Entry{Kind: change.AppRevoked, Subject: app.String(), KeepUntil: revocation.KeepUntil(a.now())})
+		return a.Publish(ctx, audit.Event{Action: "app.revoke", App: app},
+			change.Entry{Kind: change.AppRevoked, Subject: app.String(), KeepUntil: revocation.KeepUntil(a.Now())})
 	})
 }
 
@@ -148,9 +148,13 @@ func (a *Applications) Delete(ctx context.Context, app id.App) error {
 	if app == id.Sallyport {
 		return refusal.New(refusal.InvalidArgument, "application 1 is Sallyport itself and cannot be deleted")
 	}
-	return a.log.Commit(ctx, func(ctx context.Context) error {
+	return a.Log.Commit(ctx, func(ctx context.Context) error {
+		old, err := a.store.Application(ctx, app)
+		if err != nil {
+			return err
+		}
 		// The notice goes first, so that no node is past the revocation while it still knows the application.
-		if err := a.announce(ctx, app); err != nil {
+		if err := a.announce(ctx, audit.Event{Action: "app.delete", App: app, Before: old.audited()}); err != nil {
 			return err
 		}
 		if err := a.Revoke(ctx, app); err != nil {
@@ -160,24 +164,25 @@ func (a *Applications) Delete(ctx context.Context, app id.App) error {
 	})
 }
 
-func (a *Applications) change(ctx context.Context, appID id.App, edit func(context.Context, *Application) error) (app *Application, err error) {
-	err = a.log.Commit(ctx, func(ctx context.Context) error {
+func (a *Applications) change(ctx context.Context, action string, appID id.App, edit func(context.Context, *Application) error) (app *Application, err error) {
+	err = a.Log.Commit(ctx, func(ctx context.Context) error {
 		if app, err = a.store.Application(ctx, appID); err != nil {
 			return err
 		}
+		before := app.audited()
 		if err := edit(ctx, app); err != nil {
 			return err
 		}
 		if err := a.store.UpdateApplication(ctx, app); err != nil {
 			return err
 		}
-		return a.announce(ctx, appID)
+		return a.announce(ctx, audit.Event{Action: action, App: appID, Before: before, After: app.audited()})
 	})
 	return app, err
 }
 
-func (a *Applications) announce(ctx context.Context, app id.App) error {
-	return a.log.Append(ctx, change.Entry{Kind: change.AppChanged, Subject: app.String()})
+func (a *Applications) announce(ctx context.Context, event audit.Event) error {
+	return a.Publish(ctx, event, change.Entry{Kind: change.AppChanged, Subject: event.App.String()})
 }
 
 func checkAppsExist(ctx context.Context, store ApplicationStore, targets, known []id.App) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -32,12 +33,11 @@ const TokenPath = "/restapi/oauth/token"
 
 // Credentials makes, finds and revokes credentials.
 type Credentials struct {
+	audit.Books
 	Store     CredentialStore
 	Apps      ApplicationStore
-	Log       *change.Log
 	Signer    Signer
 	PublicURL string
-	Now       func() time.Time
 }
 
 // Create makes a credential and returns its JWT, which cannot be had again.
@@ -69,7 +69,10 @@ func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*C
 		if err := checkRoom("credentials", held, c.Now()); err != nil {
 			return err
 		}
-		return c.Store.InsertCredential(ctx, credential)
+		if err := c.Store.InsertCredential(ctx, credential); err != nil {
+			return err
+		}
+		return c.Publish(ctx, audit.Event{Action: "credential.create", User: user, Target: string(credential.ID), After: credential.Terms})
 	})
 }
 
@@ -125,7 +128,7 @@ func (c *Credentials) Revoke(ctx context.Context, credentialID id.Credential) er
 		if err := c.Store.MarkCredentialRevoked(ctx, credentialID, c.Now()); err != nil {
 			return err
 		}
-		return c.Log.Append(ctx, change.Entry{
+		return c.Publish(ctx, audit.Event{Action: "credential.revoke", User: credential.User, Target: string(credentialID)}, change.Entry{
 			Kind: change.CredentialRevoked, Subject: string(credentialID), KeepUntil: revocation.KeepUntil(c.Now()),
 		})
 	})

@@ -18,9 +18,9 @@ const (
 
 // Login names one user, in the one spelling that is stored: an e-mail address, or a phone number and extension.
 type Login struct {
-	Email     string
-	Phone     string
-	Extension string
+	Email     string `json:"email,omitempty"`
+	Phone     string `json:"phone,omitempty"`
+	Extension string `json:"extension,omitempty"`
 }
 
 // ParseLogin reads a login as a person typed it. An extension in the name ("number*extension") wins over the

@@ -41,13 +41,13 @@ func (a *Applications) addSecret(app *Application, secret string) (string, error
 		return "", refusal.New(refusal.InvalidArgument, "a client secret cannot begin or end with white space, or hold a control character")
 	}
 	secretID := id.Random()[:8]
-	app.Secrets = append(app.Secrets, Secret{ID: secretID, Hash: a.hashSecret(secretID, secret), CreatedAt: a.now()})
+	app.Secrets = append(app.Secrets, Secret{ID: secretID, Hash: a.hashSecret(secretID, secret), CreatedAt: a.Now()})
 	return secret, nil
 }
 
 // AddSecret gives an application its second secret, a random one if none is given, and returns it.
 func (a *Applications) AddSecret(ctx context.Context, appID id.App, secret string) (Secret, string, error) {
-	app, err := a.change(ctx, appID, func(_ context.Context, app *Application) (err error) {
+	app, err := a.change(ctx, "app.add_secret", appID, func(_ context.Context, app *Application) (err error) {
 		if len(app.Secrets) > 1 {
 			return refusal.New(refusal.Conflict, "an application has at most two secrets; delete one first")
 		}
@@ -62,7 +62,7 @@ func (a *Applications) AddSecret(ctx context.Context, appID id.App, secret strin
 
 // DeleteSecret removes one of an application's two secrets.
 func (a *Applications) DeleteSecret(ctx context.Context, appID id.App, secretID string) error {
-	_, err := a.change(ctx, appID, func(_ context.Context, app *Application) error {
+	_, err := a.change(ctx, "app.delete_secret", appID, func(_ context.Context, app *Application) error {
 		i := slices.IndexFunc(app.Secrets, func(s Secret) bool { return s.ID == secretID })
 		switch {
 		case i < 0:

@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/cache"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
@@ -41,18 +42,17 @@ type ServiceTokenStore interface {
 
 // ServiceTokens issues, finds and revokes predefined service tokens.
 type ServiceTokens struct {
+	audit.Books
 	store  ServiceTokenStore
-	log    *change.Log
 	signer Signer
-	now    func() time.Time
 	cache  *cache.Cache[id.ServiceToken, *ServiceToken]
 }
 
 // NewServiceTokens returns the predefined tokens of a directory.
-func NewServiceTokens(store ServiceTokenStore, log *change.Log, signer Signer, now func() time.Time) *ServiceTokens {
+func NewServiceTokens(store ServiceTokenStore, books audit.Books, signer Signer) *ServiceTokens {
 	const cached = 1000
-	s := &ServiceTokens{store, log, signer, now, cache.New[id.ServiceToken, *ServiceToken](cached)}
-	log.Follow(s)
+	s := &ServiceTokens{books, store, signer, cache.New[id.ServiceToken, *ServiceToken](cached)}
+	s.Log.Follow(s)
 	return s
 }
 
@@ -85,12 +85,12 @@ func (s *ServiceTokens) Create(ctx context.Context, app *Application, label stri
 	if app.ID == id.Sallyport {
 		return nil, "", refusal.New(refusal.InvalidArgument, "nothing may speak for application 1")
 	}
-	now := s.now()
+	now := s.Now()
 	terms := Terms{Label: label, ExpiresAt: cmp.Or(expiresAt, now.AddDate(1, 0, 0))}
 	if err := terms.normalize(now); err != nil {
 		return nil, "", err
 	}
-	claims := ServiceClaims(app, s.log.Position())
+	claims := ServiceClaims(app, s.Log.Position())
 	claims.Predefined, claims.Audience, claims.IssuedAt, claims.ExpiresAt = true, id.Sallyport.String(), now.Unix(), terms.ExpiresAt.Unix()
 	jwt, err := s.signer.Sign(claims)
 	if err != nil {
@@ -104,7 +104,7 @@ func (s *ServiceTokens) Create(ctx context.Context, app *Application, label stri
 		ID: id.ServiceToken(claims.ID), App: app.ID, Hash: hashJWT(jwt), Key: signed.KeyID(),
 		Label: terms.Label, CreatedAt: now, ExpiresAt: terms.ExpiresAt,
 	}
-	return kept, jwt, s.log.Commit(ctx, func(ctx context.Context) error {
+	return kept, jwt, s.Log.Commit(ctx, func(ctx context.Context) error {
 		held, err := s.Of(ctx, app.ID)
 		if err != nil {
 			return err
@@ -112,7 +112,10 @@ func (s *ServiceTokens) Create(ctx context.Context, app *Application, label stri
 		if err := checkRoom("service tokens", held, now); err != nil {
 			return err
 		}
-		return s.store.PutServiceToken(ctx, kept)
+		if err := s.store.PutServiceToken(ctx, kept); err != nil {
+			return err
+		}
+		return s.Publish(ctx, audit.Event{Action: "service_token.create", App: app.ID, Target: string(kept.ID), After: kept})
 	})
 }
 
@@ -129,12 +132,12 @@ func (s *ServiceTokens) CheckLive(ctx context.Context, tokenID id.ServiceToken, 
 	} else if err != nil {
 		return err
 	}
-	return kept.CheckLive(s.now())
+	return kept.CheckLive(s.Now())
 }
 
 // Revoke ends one of an application's tokens.
 func (s *ServiceTokens) Revoke(ctx context.Context, app id.App, tokenID id.ServiceToken) error {
-	return s.log.Commit(ctx, func(ctx context.Context) error {
+	return s.Log.Commit(ctx, func(ctx context.Context) error {
 		kept, err := s.store.ServiceToken(ctx, tokenID)
 		if err != nil {
 			return err
@@ -148,7 +151,7 @@ func (s *ServiceTokens) Revoke(ctx context.Context, app id.App, tokenID id.Servi
 
 // RevokeAllOf ends every token of an application.
 func (s *ServiceTokens) RevokeAllOf(ctx context.Context, app id.App) error {
-	return s.log.Commit(ctx, func(ctx context.Context) error {
+	return s.Log.Commit(ctx, func(ctx context.Context) error {
 		held, err := s.Of(ctx, app)
 		for i := 0; i < len(held) && err == nil; i++ {
 			err = s.revoke(ctx, held[i])
@@ -161,9 +164,10 @@ func (s *ServiceTokens) revoke(ctx context.Context, kept *ServiceToken) error {
 	if !kept.RevokedAt.IsZero() {
 		return nil
 	}
-	kept.RevokedAt = s.now()
+	kept.RevokedAt = s.Now()
 	if err := s.store.PutServiceToken(ctx, kept); err != nil {
 		return err
 	}
-	return s.log.Append(ctx, change.Entry{Kind: change.ServiceTokenRevoked, Subject: string(kept.ID), KeepUntil: kept.ExpiresAt.Add(time.Hour)})
+	return s.Publish(ctx, audit.Event{Action: "service_token.revoke", App: kept.App, Target: string(kept.ID)},
+		change.Entry{Kind: change.ServiceTokenRevoked, Subject: string(kept.ID), KeepUntil: kept.ExpiresAt.Add(time.Hour)})
 }

@@ -32,6 +32,15 @@ type Profile struct {
 	ServiceAccount bool     `json:"service_account,omitempty"`
 }
 
+// audited is the user as the audit log may show them.
+func (u *User) audited() any {
+	return struct {
+		Login
+		Profile
+		Revision int64 `json:"revision"`
+	}{u.Login, u.Profile, u.Revision}
+}
+
 // Normalize gives every field its stored spelling, and reports all that cannot be stored.
 func (u *User) Normalize() error {
 	const maxNickChars, maxCodeChars, maxOutsideApps = 64, 16, 64

@@ -3,8 +3,8 @@ package account
 import (
 	"context"
 	"strconv"
-	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/cache"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
@@ -17,8 +17,14 @@ import (
 type UserStore interface {
 	// InsertUser gives a user who has no uid one that was never used.
 	InsertUser(ctx context.Context, user *User) error
+	// CheckUserIsNew returns what InsertUser would. A uid that is or was in use is AlreadyExists.
+	CheckUserIsNew(ctx context.Context, user *User) error
+	// ReserveUIDs makes every uid that is given out from now on higher than this one.
+	ReserveUIDs(ctx context.Context, upTo id.User) error
+	// ReplacePasswordHash changes a hash, if it is still the old one.
+	ReplacePasswordHash(ctx context.Context, user id.User, old, hash string) error
 	UpdateUser(ctx context.Context, user *User) error
-	// DeleteUser also deletes the user's credentials and roles.
+	// DeleteUser also deletes the user's credentials and roles, and what the audit log says about them.
 	DeleteUser(ctx context.Context, user id.User) error
 	User(ctx context.Context, user id.User) (*User, error)
 	UserByLogin(ctx context.Context, login Login) (*User, error)
@@ -33,17 +39,16 @@ const cachedUsers = 20_000
 
 // Users creates, finds and changes users.
 type Users struct {
+	audit.Books
 	store  UserStore
-	log    *change.Log
 	hasher *password.Hasher
-	now    func() time.Time
 	cache  *cache.Cache[id.User, *User]
 }
 
 // NewUsers returns the users of a directory.
-func NewUsers(store UserStore, log *change.Log, hasher *password.Hasher, now func() time.Time) *Users {
-	u := &Users{store: store, log: log, hasher: hasher, now: now, cache: cache.New[id.User, *User](cachedUsers)}
-	log.Follow(u)
+func NewUsers(store UserStore, books audit.Books, hasher *password.Hasher) *Users {
+	u := &Users{Books: books, store: store, hasher: hasher, cache: cache.New[id.User, *User](cachedUsers)}
+	u.Log.Follow(u)
 	return u
 }
 
@@ -86,7 +91,7 @@ func (u *Users) List(ctx context.Context, after id.User, limit int) ([]*User, er
 
 // Create stores a new user. One with no password cannot use the password grant.
 func (u *Users) Create(ctx context.Context, login Login, profile Profile, plain string) (_ *User, err error) {
-	user := &User{Login: login, Profile: profile, CreatedAt: u.now()}
+	user := &User{Login: login, Profile: profile, CreatedAt: u.Now()}
 	if plain != "" {
 		if user.PasswordHash, err = u.hasher.HashNew(ctx, plain); err != nil {
 			return nil, err
@@ -95,18 +100,27 @@ func (u *Users) Create(ctx context.Context, login Login, profile Profile, plain 
 	if err := user.Normalize(); err != nil {
 		return nil, err
 	}
-	return user, u.log.Commit(ctx, func(ctx context.Context) error { return u.store.InsertUser(ctx, user) })
+	return user, u.insert(ctx, user)
+}
+
+func (u *Users) insert(ctx context.Context, user *User) error {
+	return u.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := u.store.InsertUser(ctx, user); err != nil {
+			return err
+		}
+		return u.Publish(ctx, audit.Event{Action: "user.create", User: user.ID, After: user.audited()})
+	})
 }
 
 // CreateFirstAdmin stores the service account of the admin credential.
 func (u *Users) CreateFirstAdmin(ctx context.Context) error {
-	admin := &User{ID: FirstAdmin, Profile: Profile{Nick: "admin", ServiceAccount: true}, CreatedAt: u.now()}
-	return u.log.Commit(ctx, func(ctx context.Context) error { return u.store.InsertUser(ctx, admin) })
+	admin := &User{ID: FirstAdmin, Profile: Profile{Nick: "admin", ServiceAccount: true}, CreatedAt: u.Now()}
+	return u.insert(ctx, admin)
 }
 
 // Update changes a user's login and profile. Disabling a user ends their sessions.
 func (u *Users) Update(ctx context.Context, uid id.User, edit func(*Login, *Profile) error) (*User, error) {
-	return u.change(ctx, uid, func(user *User) error {
+	return u.change(ctx, "user.update", uid, func(user *User) error {
 		before := user.Profile
 		if err := edit(&user.Login, &user.Profile); err != nil {
 			return err
@@ -121,58 +135,39 @@ func (u *Users) Update(ctx context.Context, uid id.User, edit func(*Login, *Prof
 	})
 }
 
-// SetPassword replaces a user's password and ends their sessions.
-func (u *Users) SetPassword(ctx context.Context, uid id.User, plain string) error {
-	return u.setPassword(ctx, uid, plain, func(*User) bool { return true })
-}
-
-// ChangePassword is SetPassword for a user who proved the password behind provenHash, unless it has changed since.
-func (u *Users) ChangePassword(ctx context.Context, uid id.User, provenHash, plain string) error {
-	return u.setPassword(ctx, uid, plain, func(user *User) bool { return user.PasswordHash == provenHash })
-}
-
-func (u *Users) setPassword(ctx context.Context, uid id.User, plain string, still func(*User) bool) error {
-	hash, err := u.hasher.HashNew(ctx, plain)
-	if err != nil {
-		return err
-	}
-	_, err = u.change(ctx, uid, func(user *User) error {
-		if !still(user) {
-			return refusal.New(refusal.Conflict, "the password was changed meanwhile")
-		}
-		user.PasswordHash = hash
-		user.Revision++
-		return user.Normalize()
-	})
-	return err
-}
-
 // EndSessions ends every session that a user has now.
 func (u *Users) EndSessions(ctx context.Context, uid id.User) error {
-	_, err := u.change(ctx, uid, func(user *User) error {
-		user.Revision++
-		return nil
-	})
-	return err
+	return u.raiseRevision(ctx, "user.revoke", uid, func(*User) error { return nil })
 }
 
 // Delete ends a user's sessions and erases the user.
 func (u *Users) Delete(ctx context.Context, uid id.User) error {
-	return u.log.Commit(ctx, func(ctx context.Context) error {
-		if err := u.EndSessions(ctx, uid); err != nil {
+	if uid == FirstAdmin {
+		return refusal.New(refusal.Conflict, "the first admin is how a locked-out installation is recovered; disable it instead")
+	}
+	return u.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := u.raiseRevision(ctx, "user.delete", uid, func(*User) error { return nil }); err != nil {
 			return err
 		}
 		return u.store.DeleteUser(ctx, uid)
 	})
 }
 
+func (u *Users) raiseRevision(ctx context.Context, action string, uid id.User, edit func(*User) error) error {
+	_, err := u.change(ctx, action, uid, func(user *User) error {
+		user.Revision++
+		return edit(user)
+	})
+	return err
+}
+
 // change edits a stored user and tells every node, as a revocation if the edit raised the revision.
-func (u *Users) change(ctx context.Context, uid id.User, edit func(*User) error) (user *User, err error) {
-	err = u.log.Commit(ctx, func(ctx context.Context) error {
+func (u *Users) change(ctx context.Context, action string, uid id.User, edit func(*User) error) (user *User, err error) {
+	err = u.Log.Commit(ctx, func(ctx context.Context) error {
 		if user, err = u.store.User(ctx, uid); err != nil {
 			return err
 		}
-		revision := user.Revision
+		before := *user
 		if err := edit(user); err != nil {
 			return err
 		}
@@ -180,10 +175,10 @@ func (u *Users) change(ctx context.Context, uid id.User, edit func(*User) error)
 			return err
 		}
 		entry := change.Entry{Kind: change.UserChanged, Subject: uid.String()}
-		if user.Revision > revision {
-			entry.Kind, entry.Value, entry.KeepUntil = change.UserRevoked, user.Revision, revocation.KeepUntil(u.now())
+		if user.Revision > before.Revision {
+			entry.Kind, entry.Value, entry.KeepUntil = change.UserRevoked, user.Revision, revocation.KeepUntil(u.Now())
 		}
-		return u.log.Append(ctx, entry)
+		return u.Publish(ctx, audit.Event{Action: action, User: uid, Before: before.audited(), After: user.audited()}, entry)
 	})
 	return user, err
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // field offers one field of a message as a flag, for both create and update. A list takes commas and repeats, and a
-// field whose name ends in _ttl or _grace takes a duration.
+// field whose name ends in ttl or _grace takes a duration.
 type field struct{ flag, name, usage string }
 
 func bindFields(cmd *cobra.Command, message proto.Message, fields ...field) {
@@ -66,7 +66,7 @@ func (v *fieldValue) Type() string {
 	switch {
 	case v.field.IsList():
 		return "list"
-	case strings.HasSuffix(v.field.TextName(), "_ttl"), strings.HasSuffix(v.field.TextName(), "_grace"):
+	case strings.HasSuffix(v.field.TextName(), "ttl"), strings.HasSuffix(v.field.TextName(), "_grace"):
 		return "duration"
 	case v.field.Kind() == protoreflect.MessageKind:
 		return "time"

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/term"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"github.com/sallyport-sso/sallyport/internal/textfile"
 )
 
 // maxInput is well above any password, secret or token, so that the server is the one to name their limits.
@@ -99,12 +99,9 @@ func readText(path string, limit int64) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), limit+1))
-	switch {
-	case err != nil:
+	text, err := textfile.ReadAll(file, "", limit)
+	if err != nil {
 		return "", fmt.Errorf("read %s: %w", path, err)
-	case len(content) == 0 || int64(len(content)) > limit:
-		return "", fmt.Errorf("%s is empty or larger than %d KiB", path, limit>>10)
 	}
-	return string(content), nil
+	return text, nil
 }

@@ -6,36 +6,53 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
-	"github.com/sallyport-sso/sallyport/internal/id"
 )
 
 func (c *invocation) role() *cobra.Command {
-	roles := pb.NewRoleServiceClient(c.admin())
-	return noun("role", "Give and take roles",
-		c.roleVerb("grant", "Give a user a role", "holds", func(ctx context.Context, app int32, uid, role string) error {
-			_, err := roles.GrantRole(ctx, &pb.GrantRoleRequest{AppId: app, Uid: uid, Role: role})
-			return err
-		}),
-		c.roleVerb("revoke", "Take a role from a user", "no longer holds", func(ctx context.Context, app int32, uid, role string) error {
-			_, err := roles.RevokeRole(ctx, &pb.RevokeRoleRequest{AppId: app, Uid: uid, Role: role})
-			return err
-		}))
-}
+	roles, user := pb.NewRoleServiceClient(c.admin()), field{"user", "uid", "the user's `UID`"}
 
-func (c *invocation) roleVerb(name, short, outcome string, call func(ctx context.Context, app int32, uid, role string) error) *cobra.Command {
-	var appText, uid string
-	cmd := verb(name+" --app ID --user UID ROLE", short, 1, func(ctx context.Context, args []string) error {
-		app, err := id.ParseApp(appText)
+	granting := &pb.GrantRoleRequest{}
+	grant := verb("grant --app ID --user UID ROLE", "Give a user a role", 1, func(ctx context.Context, args []string) error {
+		granting.Role = args[0]
+		reply, err := roles.GrantRole(ctx, granting)
 		if err != nil {
 			return err
 		}
-		if err := call(ctx, int32(app), uid, args[0]); err != nil {
+		until := ""
+		if expiry := reply.GetAssignment().GetExpireTime(); expiry != nil {
+			until = " until " + formatTime(expiry)
+		}
+		return c.printf(apiJSON{reply.GetAssignment()}, "User %s holds the role %q in application %d%s.", granting.GetUid(), args[0], granting.GetAppId(), until)
+	})
+	bindFields(grant, granting, user, field{"ttl", "ttl", "how long it lasts (default: for good)"})
+
+	taking := &pb.RevokeRoleRequest{}
+	revoke := verb("revoke --app ID --user UID ROLE", "Take a role from a user", 1, func(ctx context.Context, args []string) error {
+		taking.Role = args[0]
+		if _, err := roles.RevokeRole(ctx, taking); err != nil {
 			return err
 		}
-		return c.printf(object{"app_id": app, "uid": uid, "role": args[0]},
-			"User %s %s the role %q in application %d.", uid, outcome, args[0], app)
+		return c.printf(apiJSON{taking}, "User %s no longer holds the role %q in application %d.", taking.GetUid(), args[0], taking.GetAppId())
 	})
-	cmd.Flags().StringVar(&appText, "app", "", "`ID` of the application that the role belongs to; 1 is Sallyport")
-	cmd.Flags().StringVar(&uid, "user", "", "the user's `UID`")
-	return destructive(required(cmd, "app", "user"))
+	bindFields(revoke, taking, user)
+
+	listing := &pb.ListAssignmentsRequest{}
+	list := verb("list --app ID", "List who holds which role", 0, func(ctx context.Context, _ []string) error {
+		all, err := allPages(func(size int32, token string) ([]*pb.Assignment, string, error) {
+			listing.PageSize, listing.PageToken = size, token
+			reply, err := roles.ListAssignments(ctx, listing)
+			return reply.GetAssignments(), reply.GetNextPageToken(), err
+		})
+		if err != nil {
+			return err
+		}
+		return printList(c, all, []string{"UID", "ROLE", "EXPIRES"}, func(a *pb.Assignment) []string {
+			return []string{a.GetUid(), a.GetRole(), formatTime(a.GetExpireTime())}
+		})
+	})
+	bindFields(list, listing, user)
+
+	return noun("role", "Give and take roles; those of application 1 are admin rights",
+		destructive(required(forApp(grant, granting), "user")), destructive(required(forApp(revoke, taking), "user")),
+		forApp(list, listing), c.roleImport(roles), c.roleExport(roles))
 }

@@ -12,7 +12,7 @@ import (
 func (c *invocation) user() *cobra.Command {
 	users := pb.NewUserServiceClient(c.admin())
 	return noun("user", "Manage users", c.userCreate(users), c.userList(users), c.userGet(users),
-		c.userUpdate(users), c.userSetPassword(users), c.userDelete(users))
+		c.userUpdate(users), c.userSetPassword(users), c.userDelete(users), c.userImport(users), c.userExport(users))
 }
 
 func userFields() []field {

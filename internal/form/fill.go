@@ -22,7 +22,9 @@ func Fill(message proto.Message, values url.Values) error {
 	for i := range fields.Len() {
 		field := fields.Get(i)
 		texts := values[string(field.Name())]
-		if len(texts) > 1 && !field.IsList() {
+		if field.IsList() {
+			texts = append(texts, values[string(field.Name())+"[]"]...)
+		} else if len(texts) > 1 {
 			return fmt.Errorf("the parameter %s is given more than once", field.Name())
 		}
 		for _, text := range texts {
@@ -53,8 +55,8 @@ func set(target protoreflect.Message, field protoreflect.FieldDescriptor, text s
 		value, err = parseInt(text)
 	case field.Kind() == protoreflect.MessageKind && field.Cardinality() != protoreflect.Repeated:
 		value = target.NewField(field)
-		if protojson.Unmarshal([]byte(text), value.Message().Interface()) != nil {
-			err = errors.New("must be a JSON object, with no name in it twice")
+		if err = protojson.Unmarshal([]byte(text), value.Message().Interface()); err != nil {
+			err = fmt.Errorf("does not have the right shape: %w", err)
 		}
 	default:
 		err = errors.New("cannot be given in a form")

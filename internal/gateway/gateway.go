@@ -37,7 +37,7 @@ func apis() []api {
 			serviceOf(pb.RegisterOAuthServiceHandlerClient, pb.NewOAuthServiceClient), publicKeys,
 		}},
 		{[]string{"/api/permissions/"}, marshaler{forms: true, zeros: true}, refusePlain, []service{
-			publicKeys,
+			serviceOf(pb.RegisterPermissionServiceHandlerClient, pb.NewPermissionServiceClient), publicKeys,
 		}},
 		{[]string{"/api/account/"}, marshaler{forms: true, zeros: true}, refusePlain, []service{
 			serviceOf(pb.RegisterAccountServiceHandlerClient, pb.NewAccountServiceClient),
@@ -49,6 +49,7 @@ func apis() []api {
 			serviceOf(pb.RegisterUserServiceHandlerClient, pb.NewUserServiceClient),
 			serviceOf(pb.RegisterApplicationServiceHandlerClient, pb.NewApplicationServiceClient),
 			serviceOf(pb.RegisterSessionServiceHandlerClient, pb.NewSessionServiceClient),
+			serviceOf(pb.RegisterAuditServiceHandlerClient, pb.NewAuditServiceClient),
 			serviceOf(pb.RegisterRoleServiceHandlerClient, pb.NewRoleServiceClient),
 		}},
 	}

@@ -34,8 +34,15 @@ func receive(next http.Handler, refuse envelope) http.Handler {
 	})
 }
 
+func bodyLimit(path string) int64 {
+	if path == "/api/permissions/meta/schema" || (strings.HasPrefix(path, "/api/admin/") && strings.HasSuffix(path, "import")) {
+		return rpc.MaxBulkBytes
+	}
+	return rpc.MaxRequestBytes
+}
+
 func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, rpc.MaxRequestBytes))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, bodyLimit(r.URL.Path)))
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return nil, refusal.Newf(refusal.TooLarge, "a request body has at most %d KiB", tooLarge.Limit>>10)
 	} else if err != nil {

@@ -35,8 +35,8 @@ func (r *Ring) AddApplicationKey(ctx context.Context, app id.App, publicPEM stri
 	if err != nil {
 		return Key{}, "", err
 	}
-	key = Key{Owner: app, Public: x509.MarshalPKCS1PublicKey(public), CreatedAt: r.now()}
-	err = r.log.Commit(ctx, func(ctx context.Context) error {
+	key = Key{Owner: app, Public: x509.MarshalPKCS1PublicKey(public), CreatedAt: r.Now()}
+	err = r.Log.Commit(ctx, func(ctx context.Context) error {
 		held, err := r.storedLive(ctx, app)
 		if err != nil {
 			return err
@@ -50,7 +50,7 @@ func (r *Ring) AddApplicationKey(ctx context.Context, app id.App, publicPEM stri
 		if err := r.store.PutKey(ctx, key); err != nil {
 			return err
 		}
-		return r.log.Append(ctx, change.Entry{Kind: change.KeysChanged})
+		return r.Publish(ctx, key.event("key.create"), change.Entry{Kind: change.KeysChanged})
 	})
 	return key, privatePEM, err
 }
@@ -110,7 +110,7 @@ func (r *Ring) WithdrawAllOf(ctx context.Context, app id.App) error {
 }
 
 func (r *Ring) withdrawWhere(ctx context.Context, owner id.App, chosen func(Key) bool) error {
-	return r.log.Commit(ctx, func(ctx context.Context) error {
+	return r.Log.Commit(ctx, func(ctx context.Context) error {
 		keys, err := r.storedLive(ctx, owner)
 		if err != nil {
 			return err
@@ -119,12 +119,12 @@ func (r *Ring) withdrawWhere(ctx context.Context, owner id.App, chosen func(Key)
 			if !chosen(key) {
 				continue
 			}
-			key.WithdrawnAt, key.Sealed = r.now(), nil
+			key.WithdrawnAt, key.Sealed = r.Now(), nil
 			if err := r.store.PutKey(ctx, key); err != nil {
 				return err
 			}
-			entry := change.Entry{Kind: change.KeyWithdrawn, Subject: key.ID.String(), KeepUntil: revocation.KeepUntil(r.now())}
-			if err := r.log.Append(ctx, entry); err != nil {
+			entry := change.Entry{Kind: change.KeyWithdrawn, Subject: key.ID.String(), KeepUntil: revocation.KeepUntil(r.Now())}
+			if err := r.Publish(ctx, key.event("key.withdraw"), entry); err != nil {
 				return err
 			}
 		}

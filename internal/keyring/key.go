@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/seal"
 	"github.com/sallyport-sso/sallyport/internal/token"
@@ -47,6 +48,10 @@ func generate() (*rsa.PrivateKey, error) {
 }
 
 func (k *Key) label() string { return "signing key " + k.ID.String() }
+
+func (k *Key) event(action string) audit.Event {
+	return audit.Event{Action: action, App: k.Owner, Target: k.ID.String()}
+}
 
 // Open returns the private key.
 func (k *Key) Open(master *seal.MasterKey) (*rsa.PrivateKey, error) {

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
-	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -19,18 +19,17 @@ import (
 
 // Ring holds every key in memory, so that neither a token nor an unknown kid causes a look-up.
 type Ring struct {
+	audit.Books
 	store  Store
-	log    *change.Log
 	master *seal.MasterKey
-	now    func() time.Time
 	keys   atomic.Pointer[[]*loaded]
 }
 
 // New returns a ring that is filled by following the change log.
-func New(store Store, log *change.Log, master *seal.MasterKey, now func() time.Time) *Ring {
-	r := &Ring{store: store, log: log, master: master, now: now}
+func New(store Store, books audit.Books, master *seal.MasterKey) *Ring {
+	r := &Ring{Books: books, store: store, master: master}
 	r.keys.Store(new([]*loaded))
-	log.Follow(r)
+	r.Log.Follow(r)
 	return r
 }
 
@@ -75,11 +74,11 @@ func (r *Ring) EnsureKey(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return r.log.Commit(ctx, func(ctx context.Context) error {
+	return r.Log.Commit(ctx, func(ctx context.Context) error {
 		if keys, err := r.store.Keys(ctx); err != nil || len(keys) > 0 {
 			return err
 		}
-		key := Key{Owner: id.Sallyport, Public: x509.MarshalPKCS1PublicKey(&private.PublicKey), CreatedAt: r.now(), SignsFrom: r.now()}
+		key := Key{Owner: id.Sallyport, Public: x509.MarshalPKCS1PublicKey(&private.PublicKey), CreatedAt: r.Now(), SignsFrom: r.Now()}
 		if key.ID, err = r.store.NextKeyID(ctx); err != nil {
 			return err
 		}
@@ -87,7 +86,7 @@ func (r *Ring) EnsureKey(ctx context.Context) error {
 		if err := r.store.PutKey(ctx, key); err != nil {
 			return err
 		}
-		return r.log.Append(ctx, change.Entry{Kind: change.KeysChanged})
+		return r.Publish(ctx, key.event("key.create"), change.Entry{Kind: change.KeysChanged})
 	})
 }
 

@@ -6,17 +6,26 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 )
 
 // Run does the node's background work until ctx ends. It tells report, every second, whether the node is ready.
 func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 	var running sync.WaitGroup
-	defer running.Wait()
+	defer func() {
+		running.Wait()
+		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		if err := n.Audit.Flush(last); err != nil {
+			n.Logger.Error("some events did not reach the audit log", "error", err)
+		}
+	}()
 	every := func(interval, timeout time.Duration, name string, chore func(context.Context) error) {
 		running.Go(func() { n.repeat(ctx, name, interval, timeout, chore) })
 	}
 	every(change.PollInterval, time.Minute, "follow the change log", n.Log.CatchUp)
+	every(audit.FlushInterval, time.Minute, "write the audit log", n.Audit.Flush)
 	every(time.Minute, time.Minute, "prune", n.Prune)
 	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
 		err := n.CheckReady(ctx)
@@ -51,5 +60,5 @@ func (n *Node) repeat(ctx context.Context, name string, interval, timeout time.D
 func (n *Node) Prune(ctx context.Context) error {
 	now := n.config.Now()
 	n.revoked.Prune(now)
-	return errors.Join(n.directory.Prune(ctx, now), n.ledger.Prune(ctx, now))
+	return errors.Join(n.Audit.Prune(ctx, n.config.AuditRetention), n.directory.Prune(ctx, now), n.ledger.Prune(ctx, now))
 }

@@ -20,10 +20,13 @@ type Config struct {
 	// MasterKeyFile is the data folder's own if empty.
 	MasterKeyFile string
 	GeoIPFile     string
+	// MustExist refuses to set up a new installation.
+	MustExist bool
 
 	PublicURL      string
 	TrustedProxies []netip.Prefix
 	session.Settings
+	AuditRetention time.Duration
 
 	// Now is the clock.
 	Now func() time.Time
@@ -38,7 +41,7 @@ func Defaults() Config {
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
 			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
 		},
-		Now: time.Now,
+		AuditRetention: 365 * day, Now: time.Now,
 	}
 }
 
@@ -60,6 +63,7 @@ func (c *Config) Validate() error {
 	lifetime("handoff-ttl", c.HandoffTTL, token.MaxLifetime)
 	lifetime("refresh-ttl", c.RefreshTTL, token.MaxLifetime)
 	lifetime("chain-ttl", c.ChainTTL, 10*365*24*time.Hour)
+	lifetime("audit-retention", c.AuditRetention, 100*365*24*time.Hour)
 	check(c.GrantRate > 0, "--grant-rate must be 1 or more")
 	check(c.ClientRate > 0, "--client-rate must be 1 or more")
 	check(c.GuessLimit > 0, "--guess-limit must be 1 or more")

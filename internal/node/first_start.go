@@ -1,9 +1,11 @@
 package node
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/datadir"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/permission"
@@ -29,16 +31,42 @@ func (n *Node) setUp(ctx context.Context) error {
 		if err := n.Users.CreateFirstAdmin(ctx); err != nil {
 			return err
 		}
-		if err := n.Roles.Grant(ctx, permission.Assignment{App: id.Sallyport, User: account.FirstAdmin, Role: permission.Owner}); err != nil {
+		return n.openToFirstAdmin(ctx)
+	})
+}
+
+// Recover lets whoever holds the data folder back in: it makes the first admin an enabled owner, and replaces their
+// credentials with a new one in the folder.
+func (n *Node) Recover(ctx context.Context) error {
+	return n.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := n.Publish(ctx, audit.Event{Action: "installation.recover", User: account.FirstAdmin}); err != nil {
 			return err
 		}
-		terms := account.Terms{Label: "data folder", Apps: []id.App{id.Sallyport}}
-		_, jwt, err := n.Credentials.Create(ctx, account.FirstAdmin, terms)
+		if err := n.Sessions.RevokeUser(ctx, account.FirstAdmin); err != nil {
+			return err
+		}
+		_, err := n.Users.Update(ctx, account.FirstAdmin, func(_ *account.Login, profile *account.Profile) error {
+			profile.Disabled = false
+			return nil
+		})
 		if err != nil {
 			return err
 		}
-		// Before the commit, so that no crash can leave an installation without a way in.
-		n.Logger.Info("writing the admin credential", "file", n.config.Data.AdminCredential())
-		return datadir.WriteSecret(n.config.Data.AdminCredential(), []byte(jwt+"\n"))
+		return n.openToFirstAdmin(ctx)
 	})
+}
+
+func (n *Node) openToFirstAdmin(ctx context.Context) error {
+	owner := permission.Assignment{App: id.Sallyport, User: account.FirstAdmin, Role: permission.Owner}
+	problems, err := n.Permissions.Grant(ctx, id.Sallyport, []permission.Assignment{owner}, false)
+	if err := cmp.Or(err, problems[0]); err != nil {
+		return err
+	}
+	_, jwt, err := n.Credentials.Create(ctx, account.FirstAdmin, account.Terms{Label: "data folder", Apps: []id.App{id.Sallyport}})
+	if err != nil {
+		return err
+	}
+	// Before the commit, so that no crash can leave a new installation without a way in.
+	n.Logger.Info("writing the admin credential", "file", n.config.Data.AdminCredential())
+	return datadir.WriteSecret(n.config.Data.AdminCredential(), []byte(jwt+"\n"))
 }

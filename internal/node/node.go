@@ -9,6 +9,8 @@ import (
 	"runtime"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/admin"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/password"
@@ -23,8 +25,6 @@ import (
 // Node is one Sallyport among any number that share their stores.
 type Node struct {
 	*rpc.API
-	Log *change.Log
-
 	stores
 	config  Config
 	revoked *revocation.Set
@@ -61,27 +61,24 @@ func (n *Node) open(ctx context.Context, logger *slog.Logger) (err error) {
 
 func (n *Node) wire(places place.Finder, logger *slog.Logger) {
 	now := n.config.Now
-	n.Log = change.NewLog(n.directory, now)
-	n.Log.Follow(n.revoked)
-
+	books := audit.Books{Log: change.NewLog(n.directory, now), Audit: audit.NewTrail(n.directory, now), Now: now}
+	books.Log.Follow(n.revoked)
 	hasher := password.NewHasher(runtime.GOMAXPROCS(0))
-	keys := keyring.New(n.directory, n.Log, n.master, now)
-	users := account.NewUsers(n.directory, n.Log, hasher, now)
-	apps := account.NewApplications(n.directory, n.Log, n.master, now)
-	credentials := &account.Credentials{Store: n.directory, Apps: n.directory, Log: n.Log, Signer: keys, PublicURL: n.config.PublicURL, Now: now}
-	serviceTokens := account.NewServiceTokens(n.directory, n.Log, keys, now)
-	sessions := &session.Service{
-		Settings: n.config.Settings,
-		Ledger:   n.ledger, Log: n.Log, Revoked: n.revoked, Keys: keys, Master: n.master,
-		Users: users, Apps: apps, Credentials: credentials, ServiceTokens: serviceTokens, SecretGuessers: ratelimit.NewBlocklist(now),
-		Hasher: hasher, Limiter: ratelimit.Limiter{Counters: n.ledger}, Places: places, Now: now,
+
+	api := &rpc.API{Books: books, TrustedProxies: n.config.TrustedProxies, Logger: logger}
+	api.Keys = keyring.New(n.directory, books, n.master)
+	api.Users = account.NewUsers(n.directory, books, hasher)
+	api.Apps = account.NewApplications(n.directory, books, n.master)
+	api.Credentials = &account.Credentials{Books: books, Store: n.directory, Apps: n.directory, Signer: api.Keys, PublicURL: n.config.PublicURL}
+	api.ServiceTokens = account.NewServiceTokens(n.directory, books, api.Keys)
+	api.Permissions = permission.NewService(n.directory, books)
+	api.Admin = &admin.Guard{Log: books.Log, Permissions: api.Permissions, Users: api.Users, Credentials: api.Credentials}
+	api.Sessions = &session.Service{
+		Settings: n.config.Settings, Books: books, Ledger: n.ledger, Revoked: n.revoked, Keys: api.Keys, Master: n.master,
+		Users: api.Users, Apps: api.Apps, Credentials: api.Credentials, ServiceTokens: api.ServiceTokens, Permissions: api.Permissions,
+		Hasher: hasher, Limiter: ratelimit.Limiter{Counters: n.ledger}, SecretGuessers: ratelimit.NewBlocklist(now), Places: places,
 	}
-	n.API = &rpc.API{
-		Sessions: sessions, Users: users, Apps: apps, Credentials: credentials, ServiceTokens: serviceTokens, Keys: keys,
-		Now:            now,
-		Roles:          &permission.Roles{Store: n.directory, Log: n.Log},
-		TrustedProxies: n.config.TrustedProxies, Logger: logger,
-	}
+	n.API = api
 }
 
 // CheckReady reports why the node cannot give verdicts, if it cannot.

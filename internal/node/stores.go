@@ -38,6 +38,9 @@ type stores struct {
 }
 
 func (s *stores) open(ctx context.Context, config *Config) (err error) {
+	if _, err := os.Stat(config.Data.Directory()); err != nil && config.MustExist {
+		return fmt.Errorf("%s is not the data folder of an installation: %w", config.Data, err)
+	}
 	if err := s.lockFolder(config.Data); err != nil {
 		return err
 	}

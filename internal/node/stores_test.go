@@ -3,6 +3,7 @@ package node_test
 import (
 	"log/slog"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -31,4 +32,29 @@ func TestANodeRefusesAFolderThatItCannotSafelyUse(t *testing.T) {
 
 	n.Config.MasterKeyFile = keyFile + ".moved"
 	n.Restart()
+}
+
+func TestADeletedUserLeavesNoBytesInTheDataFolder(t *testing.T) {
+	n := nodetest.Open(t)
+	player := n.Player()
+	n.SignIn(n.App(), player)
+	found := func() (count int) {
+		files, err := filepath.Glob(filepath.Join(string(n.Config.Data), "*.db*"))
+		nodetest.Check(t, err)
+		for _, file := range files {
+			content, err := os.ReadFile(file)
+			nodetest.Check(t, err)
+			for _, personal := range []string{player.Email, player.PasswordHash, nodetest.Home().String()} {
+				count += strings.Count(string(content), personal)
+			}
+		}
+		return count
+	}
+	before := found()
+	nodetest.Check(t, n.Users.Delete(t.Context(), player.ID))
+	nodetest.Check(t, n.Sessions.EraseIfDeleted(t.Context(), player.ID))
+	n.Advance(0)
+	if after := found(); before < 3 || after != 0 {
+		t.Fatalf("%d traces before and %d after", before, after)
+	}
 }

@@ -2,10 +2,10 @@ package password
 
 import (
 	"crypto/rand"
-	"crypto/subtle"
 	"encoding/base64"
+	"errors"
 	"fmt"
-	"strings"
+	"regexp"
 
 	"golang.org/x/crypto/argon2"
 )
@@ -34,9 +34,37 @@ func hashWithSalt(password string, salt []byte) string {
 	return fmt.Sprintf("%s%s$%s", currentPrefix, encode(salt), encode(key))
 }
 
-// Matches reports whether a password is the one behind a hash. An empty hash matches nothing and takes as long.
-func (Turn) Matches(hash, password string) bool {
-	encodedSalt, _, _ := strings.Cut(strings.TrimPrefix(hash, currentPrefix), "$")
-	salt, _ := base64.RawStdEncoding.DecodeString(encodedSalt)
-	return subtle.ConstantTimeCompare([]byte(hashWithSalt(password, salt)), []byte(hash)) == 1
+// What an imported hash may cost. The server runs one hash per CPU, so these bound its memory and its queue.
+const (
+	maxMemoryKiB = 256 << 10
+	maxWorkKiB   = 1 << 20
+	maxLanes     = 16
+)
+
+var argon2Form = regexp.MustCompile(`^\$(argon2id|argon2i)\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]*)\$([^$]*)$`)
+
+func parseArgon2(hash string) (matcher, error) {
+	part := argon2Form.FindStringSubmatch(hash)
+	if part == nil {
+		return nil, errors.New("is not Argon2id or Argon2i of version 19, in the PHC format")
+	}
+	memory, rounds, threads := cost(part[2]), cost(part[3]), cost(part[4])
+	switch {
+	case rounds == 0 || threads == 0 || memory < 8*threads:
+		return nil, errors.New("has Argon2 costs below what Argon2 allows")
+	case memory > maxMemoryKiB:
+		return nil, fmt.Errorf("needs more than %d MiB of memory", maxMemoryKiB>>10)
+	case memory*rounds > maxWorkKiB:
+		return nil, fmt.Errorf("costs too much: memory times passes is above %d MiB", maxWorkKiB>>10)
+	case threads > maxLanes:
+		return nil, fmt.Errorf("has more than %d Argon2 lanes", maxLanes)
+	}
+	derive := argon2.IDKey
+	if part[1] == "argon2i" {
+		derive = argon2.Key
+	}
+	salt, key := unbase64(part[5]), unbase64(part[6])
+	return keyMatcher(salt, key, func(password string) []byte {
+		return derive([]byte(password), salt, uint32(rounds), uint32(memory), uint8(threads), uint32(len(key)))
+	})
 }

@@ -115,3 +115,29 @@ http:
     - selector: sallyport.v1.KeyService.WithdrawKey
       post: /api/admin/v1/keys/{kid}/withdraw
       body: "*"
+    - selector: sallyport.v1.PermissionService.GetMetaData
+      post: /api/permissions/meta/data
+      body: "*"
+      additional_bindings:
+        - get: /api/permissions/meta/data
+    - selector: sallyport.v1.PermissionService.Check
+      post: /api/permissions/check
+      body: "*"
+    - selector: sallyport.v1.PermissionService.Explain
+      post: /api/permissions/explain
+      body: "*"
+    - selector: sallyport.v1.PermissionService.MetaSchema
+      post: /api/permissions/meta/schema
+      body: "*"
+    - selector: sallyport.v1.RoleService.ListAssignments
+      get: /api/admin/v1/applications/{app_id}/assignments
+    - selector: sallyport.v1.RoleService.ImportAssignments
+      post: /api/admin/v1/applications/{app_id}/assignments/import
+      body: "*"
+    - selector: sallyport.v1.UserService.ImportUsers
+      post: /api/admin/v1/user-import
+      body: "*"
+    - selector: sallyport.v1.UserService.ExportUsers
+      get: /api/admin/v1/user-export
+    - selector: sallyport.v1.AuditService.ListAuditEvents
+      get: /api/admin/v1/audit

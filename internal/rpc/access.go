@@ -2,46 +2,136 @@ package rpc
 
 import (
 	"context"
-	"strings"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/permission"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
-// admit lets a call through to its handler. A service that is not named here is for admins, so that a new one cannot
-// be left open by mistake.
-func (a *API) admit(ctx context.Context, method string) error {
-	switch service, _, _ := strings.Cut(method[1:], "/"); service {
-	case pb.SsoService_ServiceDesc.ServiceName, pb.OAuthService_ServiceDesc.ServiceName, pb.PublicKeyService_ServiceDesc.ServiceName:
-		return nil // What these need is in their messages, and the rules check it.
-	case pb.AccountService_ServiceDesc.ServiceName:
-		claims, err := a.bearer(ctx)
+// admit lets a call through to its handler. A method that is not named here or in needs is for owners alone, so that
+// a new one cannot be left open by mistake.
+func (a *API) admit(ctx context.Context, request any) error {
+	switch request.(type) {
+	case *pb.LoginRequest, *pb.RefreshRequest, *pb.TemporaryJwtRequest, *pb.SecurityJwtRequest, *pb.RejectJwtRequest,
+		*pb.TokenRequest, *pb.RevokeTokenRequest, *pb.IntrospectRequest,
+		*pb.GetMetaDataRequest, *pb.CheckRequest, *pb.ExplainRequest:
+		return nil // The rules check what these bring.
+	case *pb.GetPublicKeyRequest, *pb.GetJwksRequest:
+		return nil
+	case *pb.ChangePasswordRequest, *pb.ListOwnSessionsRequest, *pb.EndOwnSessionRequest:
+		claims, err := a.bearer(ctx, request)
 		if err != nil {
 			return err
 		}
 		return a.Sessions.CheckSelfService(claims)
-	case pb.CredentialService_ServiceDesc.ServiceName:
-		return a.admitToSallyport(ctx) // Its handlers ask whose credential it is.
-	default:
-		if err := a.admitToSallyport(ctx); err != nil {
-			return err
-		}
-		return a.needOwner(ctx)
 	}
-}
-
-func (a *API) admitToSallyport(ctx context.Context) error {
-	claims, err := a.bearer(ctx)
-	if err == nil && claims.Audience != id.Sallyport.String() {
-		return refusal.New(refusal.WrongAudience, "the admin API takes only a token for application 1")
-	}
-	return err
-}
-
-func (a *API) needOwner(ctx context.Context) error {
-	if owner, err := a.Roles.IsOwner(ctx, callOf(ctx).user.User); err != nil || owner {
+	claims, err := a.bearer(ctx, request)
+	if err != nil {
 		return err
 	}
-	return refusal.New(refusal.PermissionDenied, "this needs the owner role in application 1")
+	if claims.Audience != id.Sallyport.String() {
+		return refusal.New(refusal.WrongAudience, "the admin API takes only a token for application 1")
+	}
+	if anyOf := a.needs(ctx, claims.User, request); anyOf != nil {
+		return a.Admin.Need(ctx, claims.User, anyOf...)
+	}
+	return nil
+}
+
+// needs returns the permissions in application 1 of which an admin call needs one, or nil for what is the caller's own.
+func (a *API) needs(ctx context.Context, admin id.User, request any) []string {
+	one := func(name string) []string { return []string{name} }
+	reading := func(app int32) []string { return []string{permission.AppsRead, permission.AppRead.In(id.App(app))} }
+	// Application 1 has no rights of its own kind, so in it these fall to the owner, or to the given permission.
+	inApp := func(right permission.AppRight, app int32, inSallyport string) []string {
+		if id.App(app) == id.Sallyport {
+			return one(inSallyport)
+		}
+		return one(right.In(id.App(app)))
+	}
+	changingApp := func(app int32) []string {
+		if id.App(app) == id.Sallyport {
+			return one(permission.Everything)
+		}
+		return one(permission.AppsWrite)
+	}
+	unlessOwn := func(own bool, name string) []string {
+		if own {
+			return nil
+		}
+		return one(name)
+	}
+
+	switch in := request.(type) {
+	case *pb.GetUserRequest, *pb.ListUsersRequest, *pb.ListSessionsRequest, *pb.GetChainRequest, *pb.InspectTokenRequest:
+		return one(permission.UsersRead)
+	case *pb.CreateUserRequest, *pb.UpdateUserRequest, *pb.SetPasswordRequest, *pb.DeleteUserRequest, *pb.ImportUsersRequest:
+		return one(permission.UsersWrite)
+	case *pb.RevokeRequest:
+		if _, ofApp := in.GetTarget().(*pb.RevokeRequest_AppId); ofApp {
+			return changingApp(in.GetAppId())
+		}
+		return one(permission.SessionsRevoke)
+
+	case *pb.CreateCredentialRequest: // The guard looks closer.
+		return []string{permission.CredentialsOwn, permission.CredentialsWrite}
+	case *pb.ListCredentialsRequest:
+		return unlessOwn(in.GetUid() == "" || in.GetUid() == admin.String(), permission.UsersRead)
+	case *pb.GetCredentialRequest:
+		return unlessOwn(a.ownsCredential(ctx, admin, in.GetId()), permission.UsersRead)
+	case *pb.RevokeCredentialRequest:
+		return unlessOwn(a.ownsCredential(ctx, admin, in.GetId()), permission.SessionsRevoke)
+
+	case *pb.ListApplicationsRequest: // It lists only those that the caller may see.
+		return a.readingAnyApp()
+	case *pb.GetApplicationRequest, *pb.ListServiceTokensRequest, *pb.ListKeysRequest, *pb.ListAssignmentsRequest:
+		return reading(appOf(in))
+	case *pb.CreateApplicationRequest:
+		return one(permission.AppsWrite)
+	case *pb.UpdateApplicationRequest, *pb.DeleteApplicationRequest:
+		return changingApp(appOf(in))
+	case *pb.AddSecretRequest, *pb.DeleteSecretRequest:
+		return inApp(permission.AppSecrets, appOf(in), permission.Everything)
+	case *pb.CreateServiceTokenRequest, *pb.RevokeServiceTokenRequest, *pb.AddApplicationKeyRequest:
+		return inApp(permission.AppKeys, appOf(in), permission.Everything)
+	case *pb.WithdrawKeyRequest:
+		return inApp(permission.AppKeys, int32(a.ownerOfKey(in.GetKid())), permission.KeysWrite)
+
+	case *pb.GrantRoleRequest, *pb.RevokeRoleRequest, *pb.ImportAssignmentsRequest:
+		return inApp(permission.AppAssign, appOf(in), permission.AdminsWrite)
+	case *pb.MetaSchemaRequest:
+		if in.GetAction() == "save" {
+			return inApp(permission.AppSchema, in.GetApplicationId(), permission.Everything)
+		}
+		return reading(in.GetApplicationId())
+	case *pb.ListAuditEventsRequest:
+		return one(permission.AuditRead)
+	}
+	return one(permission.Everything)
+}
+
+func appOf(request any) int32 { return request.(interface{ GetAppId() int32 }).GetAppId() }
+
+func (a *API) readingAnyApp() []string {
+	anyOf := []string{permission.AppsRead}
+	for _, app := range a.Apps.All() {
+		anyOf = append(anyOf, permission.AppRead.In(app.ID))
+	}
+	return anyOf
+}
+
+// ownsCredential is false for one that does not exist, so that only an admin can tell.
+func (a *API) ownsCredential(ctx context.Context, user id.User, credentialID string) bool {
+	credential, err := a.credential(ctx, credentialID)
+	return err == nil && credential.User == user
+}
+
+// ownerOfKey counts an unknown key as Sallyport's.
+func (a *API) ownerOfKey(text string) id.App {
+	kid, _ := id.ParseKey(text)
+	if owner, err := a.Keys.OwnerOf(kid); err == nil {
+		return owner
+	}
+	return id.Sallyport
 }

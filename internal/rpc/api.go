@@ -5,12 +5,13 @@ package rpc
 import (
 	"log/slog"
 	"net/netip"
-	"time"
 
 	"google.golang.org/grpc"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/admin"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/permission"
 	"github.com/sallyport-sso/sallyport/internal/session"
@@ -21,16 +22,17 @@ const statusOK = "OK"
 
 // API is what the services work on. Every field but TrustedProxies must be set.
 type API struct {
+	audit.Books
 	Sessions      *session.Service
 	Users         *account.Users
 	Apps          *account.Applications
 	Credentials   *account.Credentials
 	ServiceTokens *account.ServiceTokens
-	Roles         *permission.Roles
+	Permissions   *permission.Service
+	Admin         *admin.Guard
 	Keys          *keyring.Ring
 
 	TrustedProxies []netip.Prefix
-	Now            func() time.Time
 	Logger         *slog.Logger
 }
 
@@ -46,5 +48,7 @@ func (a *API) Register(r grpc.ServiceRegistrar) {
 	pb.RegisterCredentialServiceServer(r, credentialServer{API: a})
 	pb.RegisterServiceTokenServiceServer(r, serviceTokenServer{API: a})
 	pb.RegisterKeyServiceServer(r, keyServer{API: a})
+	pb.RegisterPermissionServiceServer(r, permissionServer{API: a})
+	pb.RegisterAuditServiceServer(r, auditServer{API: a})
 	pb.RegisterRoleServiceServer(r, roleServer{API: a})
 }

@@ -2,10 +2,12 @@ package rpc
 
 import (
 	"context"
+	"slices"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/permission"
 )
 
 type applicationServer struct {
@@ -29,12 +31,19 @@ func (s applicationServer) GetApplication(_ context.Context, in *pb.GetApplicati
 	return &pb.GetApplicationResponse{Application: applicationMessage(app)}, nil
 }
 
-func (s applicationServer) ListApplications(_ context.Context, in *pb.ListApplicationsRequest) (*pb.ListApplicationsResponse, error) {
+func (s applicationServer) ListApplications(ctx context.Context, in *pb.ListApplicationsRequest) (*pb.ListApplicationsResponse, error) {
 	p, err := pageOf(in, id.ParseApp)
 	if err != nil {
 		return nil, err
 	}
-	apps, next := within(p, s.Apps.All(), func(a *account.Application) id.App { return a.ID })
+	rights, err := s.Permissions.Rights(ctx, id.Sallyport, callOf(ctx).user.User)
+	if err != nil {
+		return nil, err
+	}
+	apps := slices.DeleteFunc(slices.Clone(s.Apps.All()), func(a *account.Application) bool {
+		return !rights.Has(permission.AppsRead) && !rights.Has(permission.AppRead.In(a.ID))
+	})
+	apps, next := within(p, apps, func(a *account.Application) id.App { return a.ID })
 	return &pb.ListApplicationsResponse{Applications: convert(apps, applicationMessage), NextPageToken: next}, nil
 }
 

@@ -1,25 +1,47 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/caller"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/session"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
-// bearer returns the caller's bound token, sent with its factor in the headers.
-func (a *API) bearer(ctx context.Context) (claims *token.Claims, err error) {
-	c := callOf(ctx)
-	jwt, ok := c.headers.Authorization("Bearer")
-	if !ok {
-		return nil, refusal.New(refusal.Unauthenticated, "send a bound token as Authorization: Bearer, and its factor as Factor")
+// holderRequest is a request that may carry a bound token and its factor itself.
+type holderRequest interface {
+	GetJwt() string
+	GetFactor() string
+}
+
+// presented returns the bound token and factor in the headers, or else in the request.
+func (c *call) presented(request any) session.Holder {
+	jwt, _ := c.headers.Authorization("Bearer")
+	factor := c.headers.One("Factor")
+	if in, ok := request.(holderRequest); ok {
+		jwt, factor = cmp.Or(jwt, in.GetJwt()), cmp.Or(factor, in.GetFactor())
 	}
-	if claims, err = a.Sessions.Authenticate(ctx, c.holder(jwt, c.headers.One("Factor"))); err == nil {
+	return c.holder(jwt, factor)
+}
+
+// bearer returns the caller's bound token.
+func (a *API) bearer(ctx context.Context, request any) (claims *token.Claims, err error) {
+	c := callOf(ctx)
+	holder := c.presented(request)
+	if holder.Token == "" {
+		return nil, noBearer()
+	}
+	if claims, err = a.Sessions.Authenticate(ctx, holder); err == nil {
 		c.user = claims
 	}
 	return claims, err
+}
+
+func noBearer() error {
+	return refusal.New(refusal.Unauthenticated, "send a bound token as Authorization: Bearer, and its factor as Factor")
 }
 
 // clientRequest is a request in which an application may name itself.

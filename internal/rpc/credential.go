@@ -1,6 +1,7 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 
@@ -16,10 +17,8 @@ type credentialServer struct {
 }
 
 func (s credentialServer) CreateCredential(ctx context.Context, in *pb.CreateCredentialRequest) (*pb.CreateCredentialResponse, error) {
-	if err := s.needOwner(ctx); err != nil {
-		return nil, err
-	}
-	uid, err := userOrCaller(ctx, in.GetUid())
+	admin := callOf(ctx).user
+	user, err := s.storedUser(ctx, cmp.Or(in.GetUid(), admin.User.String()))
 	if err != nil {
 		return nil, err
 	}
@@ -30,11 +29,17 @@ func (s credentialServer) CreateCredential(ctx context.Context, in *pb.CreateCre
 	if terms.ExpiresAt, err = timeOf("expire_time", in.GetExpireTime()); err != nil {
 		return nil, err
 	}
-	credential, jwt, err := s.Credentials.Create(ctx, uid, terms)
-	if err != nil {
+	if err := s.Admin.CheckCredential(ctx, admin, user.ID, terms); err != nil {
 		return nil, err
 	}
-	return &pb.CreateCredentialResponse{Credential: s.credentialMessage(credential), Jwt: jwt}, nil
+	out := new(pb.CreateCredentialResponse)
+	return out, s.Admin.Over(ctx, admin.User, user.ID, func(ctx context.Context) error {
+		credential, jwt, err := s.Credentials.Create(ctx, user.ID, terms)
+		if err == nil {
+			out.Credential, out.Jwt = s.credentialMessage(credential), jwt
+		}
+		return err
+	})
 }
 
 func (s credentialServer) GetCredential(ctx context.Context, in *pb.GetCredentialRequest) (*pb.GetCredentialResponse, error) {
@@ -46,23 +51,15 @@ func (s credentialServer) GetCredential(ctx context.Context, in *pb.GetCredentia
 }
 
 func (s credentialServer) ListCredentials(ctx context.Context, in *pb.ListCredentialsRequest) (*pb.ListCredentialsResponse, error) {
-	uid, err := userOrCaller(ctx, in.GetUid())
+	user, err := s.storedUser(ctx, cmp.Or(in.GetUid(), callOf(ctx).user.User.String()))
 	if err != nil {
 		return nil, err
-	}
-	if uid != callOf(ctx).user.User {
-		if err := s.needOwner(ctx); err != nil {
-			return nil, err
-		}
 	}
 	p, err := pageOf(in, id.ParseCredential)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.Users.Stored(ctx, uid); err != nil {
-		return nil, err
-	}
-	credentials, err := s.Credentials.Of(ctx, uid)
+	credentials, err := s.Credentials.Of(ctx, user.ID)
 	credentials, next := within(p, credentials, func(c *account.Credential) id.Credential { return c.ID })
 	return &pb.ListCredentialsResponse{Credentials: convert(credentials, s.credentialMessage), NextPageToken: next}, err
 }
@@ -72,28 +69,17 @@ func (s credentialServer) RevokeCredential(ctx context.Context, in *pb.RevokeCre
 	if err != nil {
 		return nil, err
 	}
-	return &pb.RevokeCredentialResponse{}, s.Credentials.Revoke(ctx, credential.ID)
+	return &pb.RevokeCredentialResponse{}, s.Admin.Over(ctx, callOf(ctx).user.User, credential.User, func(ctx context.Context) error {
+		return s.Credentials.Revoke(ctx, credential.ID)
+	})
 }
 
-// credential returns a credential to its owner or an admin. Anyone else cannot tell whether it exists.
-func (s credentialServer) credential(ctx context.Context, text string) (credential *account.Credential, err error) {
+func (a *API) credential(ctx context.Context, text string) (*account.Credential, error) {
 	credentialID, err := id.ParseCredential(text)
-	if err == nil {
-		credential, err = s.Credentials.Get(ctx, credentialID)
+	if err != nil {
+		return nil, err
 	}
-	if err != nil || credential.User != callOf(ctx).user.User {
-		if err := s.needOwner(ctx); err != nil {
-			return nil, err
-		}
-	}
-	return credential, err
-}
-
-func userOrCaller(ctx context.Context, uid string) (id.User, error) {
-	if uid == "" {
-		return callOf(ctx).user.User, nil
-	}
-	return id.ParseUser(uid)
+	return a.Credentials.Get(ctx, credentialID)
 }
 
 func (a *API) credentialMessage(c *account.Credential) *pb.Credential {

@@ -9,13 +9,17 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
 
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 const (
-	// MaxRequestBytes is the limit on a request's body or message.
+	// MaxRequestBytes is the limit on a request's body or message, and MaxBulkBytes that on a schema or an import.
 	MaxRequestBytes = 64 << 10
+	MaxBulkBytes    = 1 << 20
 	callTimeout     = 30 * time.Second
 	ownMethods      = "/sallyport.v1."
 )
@@ -26,10 +30,10 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 		return handler(ctx, request) // The health service.
 	}
 	began, c := time.Now(), a.newCall(ctx)
-	ctx, cancel := context.WithTimeout(context.WithValue(ctx, callKey{}, c), callTimeout)
+	ctx, cancel := context.WithTimeout(context.WithValue(audit.From(ctx, c.address), callKey{}, c), callTimeout)
 	defer cancel()
 
-	reply, err := a.run(ctx, info.FullMethod, request, handler)
+	reply, err := a.run(ctx, request, handler)
 	if err == nil {
 		a.log(ctx, c, info.FullMethod, began, nil)
 		return reply, nil
@@ -39,16 +43,31 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 	return nil, statusError{refused}
 }
 
-func (a *API) run(ctx context.Context, method string, request any, handler grpc.UnaryHandler) (reply any, err error) {
+func (a *API) run(ctx context.Context, request any, handler grpc.UnaryHandler) (reply any, err error) {
 	defer func() {
 		if problem := recover(); problem != nil {
 			err = fmt.Errorf("panic: %v\n%s", problem, debug.Stack())
 		}
 	}()
-	if err := a.admit(ctx, method); err != nil {
+	if err := checkSize(ctx, request); err != nil {
+		return nil, err
+	}
+	if err := a.admit(ctx, request); err != nil {
 		return nil, err
 	}
 	return handler(ctx, request)
+}
+
+// checkSize holds a gRPC message to the limit that the gateway has held a body to.
+func checkSize(ctx context.Context, request any) error {
+	switch request.(type) {
+	case *pb.MetaSchemaRequest, *pb.ImportUsersRequest, *pb.ImportAssignmentsRequest:
+		return nil
+	}
+	if callOf(ctx).transport == "grpc" && proto.Size(request.(proto.Message)) > MaxRequestBytes {
+		return refusal.Newf(refusal.TooLarge, "a request has at most %d KiB", MaxRequestBytes>>10)
+	}
+	return nil
 }
 
 // log leaves out a refusal's message, which may quote what the caller sent.

@@ -39,6 +39,14 @@ func optionalUser(uid id.User) string {
 	return uid.String()
 }
 
+// optionalUID reads an absent uid as zero.
+func optionalUID(text string) (id.User, error) {
+	if text == "" {
+		return 0, nil
+	}
+	return id.ParseUser(text)
+}
+
 // timeOf reads an absent timestamp as the zero time.
 func timeOf(name string, stamp *timestamppb.Timestamp) (time.Time, error) {
 	if stamp == nil {

@@ -7,6 +7,7 @@ import (
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
 )
@@ -23,6 +24,7 @@ func (s oauthServer) Token(ctx context.Context, in *pb.TokenRequest) (*pb.TokenR
 	}
 	request.Scope, request.FixedIP, request.Ext = in.GetScope(), in.GetFixedIp(), in.GetExt()
 	request.AskedAccessTTL, request.AskedRefreshTTL = in.AccessTokenTtl, in.RefreshTokenTtl
+	request.PermApp = id.App(in.GetAppPerm())
 	grant, err := grantOf(in)
 	if err != nil {
 		return nil, err

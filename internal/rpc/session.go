@@ -27,11 +27,7 @@ func (s sessionServer) Revoke(ctx context.Context, in *pb.RevokeRequest) (*pb.Re
 func (s sessionServer) revoke(ctx context.Context, in *pb.RevokeRequest) (string, error) {
 	switch target := in.GetTarget().(type) {
 	case *pb.RevokeRequest_Uid:
-		uid, err := id.ParseUser(target.Uid)
-		if err != nil {
-			return "", err
-		}
-		return fmt.Sprintf("every session and credential of user %s", uid), s.Sessions.RevokeUser(ctx, uid)
+		return "every session and credential of user " + target.Uid, s.over(ctx, target.Uid, s.Sessions.RevokeUser)
 	case *pb.RevokeRequest_Sid:
 		sid, err := id.ParseSession(target.Sid)
 		if err != nil {
@@ -61,14 +57,11 @@ func asArgument(err error) error {
 }
 
 func (s sessionServer) ListSessions(ctx context.Context, in *pb.ListSessionsRequest) (*pb.ListSessionsResponse, error) {
-	uid, err := id.ParseUser(in.GetUid())
+	user, err := s.storedUser(ctx, in.GetUid())
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.Users.Stored(ctx, uid); err != nil {
-		return nil, err
-	}
-	sessions, next, err := s.pageOfSessions(ctx, uid, in)
+	sessions, next, err := s.pageOfSessions(ctx, user.ID, in)
 	return &pb.ListSessionsResponse{Sessions: sessions, NextPageToken: next}, err
 }
 

@@ -18,7 +18,7 @@ func (s ssoServer) Login(ctx context.Context, in *pb.LoginRequest) (*pb.LoginRes
 	if err != nil {
 		return nil, err
 	}
-	request.FixedIP, request.Ext = in.GetFixedIp(), in.GetExt()
+	request.FixedIP, request.Ext, request.PermApp = in.GetFixedIp(), in.GetExt(), id.App(in.GetAppPerm())
 	issued, err := s.Sessions.Grant(ctx, request,
 		session.PasswordGrant{Login: in.GetLogin(), Extension: in.GetExtension(), Password: in.GetPassword()})
 	if err != nil {
@@ -35,6 +35,7 @@ func (s ssoServer) Refresh(ctx context.Context, in *pb.RefreshRequest) (*pb.Refr
 	if err != nil {
 		return nil, err
 	}
+	request.PermApp = id.App(in.GetAppPerm())
 	issued, err := s.Sessions.Grant(ctx, request, session.RefreshGrant{Token: in.GetRefreshToken(), RequestID: in.GetRequestId()})
 	if err != nil {
 		return nil, err
@@ -55,7 +56,8 @@ func (s ssoServer) TemporaryJwt(ctx context.Context, in *pb.TemporaryJwtRequest)
 
 func (s ssoServer) SecurityJwt(ctx context.Context, in *pb.SecurityJwtRequest) (*pb.SecurityJwtResponse, error) {
 	issued, err := s.Sessions.Exchange(ctx, session.Exchange{
-		Token: in.GetJwt(), Receiver: id.App(in.GetAppId()), RequestID: in.GetRequestId(), Address: callOf(ctx).address,
+		Token: in.GetJwt(), Receiver: id.App(in.GetAppId()), PermApp: id.App(in.GetAppPerm()),
+		RequestID: in.GetRequestId(), Address: callOf(ctx).address,
 	})
 	if err != nil {
 		return nil, err

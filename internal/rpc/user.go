@@ -1,6 +1,7 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
@@ -24,15 +25,28 @@ func (s userServer) CreateUser(ctx context.Context, in *pb.CreateUserRequest) (*
 }
 
 func (s userServer) GetUser(ctx context.Context, in *pb.GetUserRequest) (*pb.GetUserResponse, error) {
-	uid, err := id.ParseUser(in.GetUid())
-	if err != nil {
-		return nil, err
-	}
-	user, err := s.Users.Stored(ctx, uid)
+	user, err := s.storedUser(ctx, in.GetUid())
 	if err != nil {
 		return nil, err
 	}
 	return &pb.GetUserResponse{User: userMessage(user)}, nil
+}
+
+func (a *API) storedUser(ctx context.Context, text string) (*account.User, error) {
+	uid, err := id.ParseUser(text)
+	if err != nil {
+		return nil, err
+	}
+	return a.Users.Stored(ctx, uid)
+}
+
+// over makes a change to a user's account, if the calling admin's rights reach that far.
+func (a *API) over(ctx context.Context, text string, change func(context.Context, id.User) error) error {
+	uid, err := id.ParseUser(text)
+	if err != nil {
+		return err
+	}
+	return a.Admin.Over(ctx, callOf(ctx).user.User, uid, func(ctx context.Context) error { return change(ctx, uid) })
 }
 
 func (s userServer) ListUsers(ctx context.Context, in *pb.ListUsersRequest) (*pb.ListUsersResponse, error) {
@@ -64,28 +78,29 @@ func (s userServer) findUser(ctx context.Context, name string) (*pb.ListUsersRes
 }
 
 func (s userServer) UpdateUser(ctx context.Context, in *pb.UpdateUserRequest) (*pb.UpdateUserResponse, error) {
-	uid, err := id.ParseUser(in.GetUid())
-	if err != nil {
-		return nil, err
-	}
-	user, err := s.Users.Update(ctx, uid, func(login *account.Login, profile *account.Profile) error {
-		message := userMessage(&account.User{Login: *login, Profile: *profile})
-		err := applyMask(message, in.GetUser(), in.GetUpdateMask())
-		*login, *profile = userOf(message)
+	out := new(pb.UpdateUserResponse)
+	return out, s.over(ctx, in.GetUid(), func(ctx context.Context, uid id.User) error {
+		user, err := s.Users.Update(ctx, uid, func(login *account.Login, profile *account.Profile) error {
+			message := userMessage(&account.User{Login: *login, Profile: *profile})
+			err := applyMask(message, in.GetUser(), in.GetUpdateMask())
+			*login, *profile = userOf(message)
+			return err
+		})
+		if err == nil {
+			out.User = userMessage(user)
+		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return &pb.UpdateUserResponse{User: userMessage(user)}, nil
 }
 
 func (s userServer) SetPassword(ctx context.Context, in *pb.SetPasswordRequest) (*pb.SetPasswordResponse, error) {
-	uid, err := id.ParseUser(in.GetUid())
+	password, err := s.Users.HashPassword(ctx, in.GetPassword())
 	if err != nil {
 		return nil, err
 	}
-	return &pb.SetPasswordResponse{}, s.Users.SetPassword(ctx, uid, in.GetPassword())
+	return &pb.SetPasswordResponse{}, s.over(ctx, in.GetUid(), func(ctx context.Context, uid id.User) error {
+		return s.Users.SetPassword(ctx, uid, password)
+	})
 }
 
 func (s userServer) DeleteUser(ctx context.Context, in *pb.DeleteUserRequest) (*pb.DeleteUserResponse, error) {
@@ -93,7 +108,8 @@ func (s userServer) DeleteUser(ctx context.Context, in *pb.DeleteUserRequest) (*
 	if err != nil {
 		return nil, err
 	}
-	return &pb.DeleteUserResponse{}, s.Users.Delete(ctx, uid)
+	err = s.over(ctx, in.GetUid(), s.Users.Delete)
+	return &pb.DeleteUserResponse{}, cmp.Or(s.Sessions.EraseIfDeleted(ctx, uid), err)
 }
 
 func userOf(m *pb.User) (account.Login, account.Profile) {

@@ -114,7 +114,7 @@ func (s *Server) newHTTPServer() (*http.Server, error) {
 }
 
 func (s *Server) newGRPCServer() *grpc.Server {
-	server := grpc.NewServer(grpc.UnaryInterceptor(s.node.Intercept), grpc.MaxRecvMsgSize(rpc.MaxRequestBytes))
+	server := grpc.NewServer(grpc.UnaryInterceptor(s.node.Intercept), grpc.MaxRecvMsgSize(rpc.MaxBulkBytes))
 	s.node.Register(server)
 	grpc_health_v1.RegisterHealthServer(server, s.health)
 	reflection.Register(server)

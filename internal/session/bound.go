@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
@@ -46,6 +47,9 @@ func (s *Service) signBound(ctx context.Context, session *Session, app *account.
 	c.Ext = allowedExt(session.Ext, app)
 	c.Premium = premiumClaim(user.Premium)
 
+	if err := s.addPermissions(ctx, session, &c); err != nil {
+		return nil, err
+	}
 	jwt, err := s.Keys.Sign(c)
 	if err != nil {
 		return nil, err
@@ -75,7 +79,16 @@ func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claim
 	if err != nil {
 		return nil, err
 	}
-	return claims, s.checkLive(ctx, claims)
+	return claims, s.checkCaller(ctx, claims)
+}
+
+// checkCaller is checkLive for the token of whoever is acting, and tells the audit log who that is.
+func (s *Service) checkCaller(ctx context.Context, bound *token.Claims) error {
+	session, err := s.liveSession(ctx, bound)
+	if err == nil {
+		audit.Identify(ctx, session.User, session.App)
+	}
+	return err
 }
 
 // checkHolder checks all that the token itself can tell.
@@ -107,9 +120,17 @@ func (s *Service) verify(text string, kind token.Kind) (*token.Claims, error) {
 }
 
 func (s *Service) checkLive(ctx context.Context, bound *token.Claims) error {
+	_, err := s.liveSession(ctx, bound)
+	return err
+}
+
+func (s *Service) liveSession(ctx context.Context, bound *token.Claims) (*Session, error) {
+	if err := s.Revoked.Check(bound); err != nil {
+		return nil, err
+	}
 	found, err := s.load(ctx, bound.Session, bound.Chain)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return found.dead
+	return found.Session, found.dead
 }

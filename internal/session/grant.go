@@ -22,6 +22,8 @@ type Request struct {
 	AskedAccessTTL  *int32
 	AskedRefreshTTL *int32
 	FixedIP         bool
+	// PermApp asks for an application's permissions in the token.
+	PermApp id.App
 	// Ext is a JSON object of custom values.
 	Ext string
 }
@@ -103,9 +105,11 @@ func (c *grantCall) applyOptions(session *Session) (err error) {
 		session.FixedIP = narrowNetworks(session.FixedIP, []netip.Prefix{place.Subscriber(c.Address)})
 	}
 	if strings.TrimSpace(c.Ext) != "" {
-		session.Ext, err = parseExt(c.Ext, c.app)
+		if session.Ext, err = parseExt(c.Ext, c.app); err != nil {
+			return err
+		}
 	}
-	return err
+	return c.askForPermissions(session, c.PermApp)
 }
 
 // issue signs first and saves last, so that a fault of ours spends nothing.

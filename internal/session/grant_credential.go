@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
@@ -22,6 +23,9 @@ func (g CredentialGrant) prove(ctx context.Context, call *grantCall) (proven, er
 	}
 	credential, user, err := call.liveCredential(ctx, g.Assertion)
 	if err != nil {
+		if !refusal.IsFault(err) {
+			call.Audit.Note(ctx, audit.Event{Action: "signin.wrong_credential", After: map[string]refusal.Reason{"reason": refusal.From(err).Reason}})
+		}
 		return proven{}, err
 	}
 	if !credential.Admits(call.app.ID) {

@@ -51,8 +51,8 @@ func (g RefreshGrant) prove(ctx context.Context, call *grantCall) (proven, error
 	case session.Rotation.spentLately(presented.generation, call.Now()):
 		return proven{}, spentRefreshToken()
 	}
-	_ = call.Ledger.MarkReplay(ctx, session.ID, call.Now(), call.Address.String()) // Only evidence.
-	if err := call.RevokeSession(ctx, session.ID); err != nil {
+	call.noteReplay(ctx, session, RefreshKind, call.Address)
+	if err := call.revokeSession(ctx, session.ID, "replay"); err != nil {
 		return proven{}, err
 	}
 	return proven{}, refusal.New(refusal.TokenReplayed, "the refresh token was used before, so its session has been revoked")

@@ -1,12 +1,14 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/password"
 	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
@@ -23,6 +25,14 @@ func (s *Service) AuthenticateClient(ctx context.Context, client []account.Clien
 	if err := s.Log.CheckCurrent(); err != nil {
 		return nil, err
 	}
+	app, err := s.checkClient(ctx, client, from)
+	if err == nil {
+		audit.Identify(ctx, 0, app.ID)
+	}
+	return app, err
+}
+
+func (s *Service) checkClient(ctx context.Context, client []account.ClientAuth, from netip.Addr) (*account.Application, error) {
 	if !slices.ContainsFunc(client, func(c account.ClientAuth) bool { return c.Secret != "" }) {
 		return s.Apps.Authenticate(client)
 	}
@@ -31,12 +41,11 @@ func (s *Service) AuthenticateClient(ctx context.Context, client []account.Clien
 		return nil, err
 	}
 	app, wrong := s.Apps.Authenticate(client)
-	if wrong != nil {
-		if err := s.SecretGuessers.Fail(ctx, s.Limiter, limit); err != nil {
-			return nil, err
-		}
+	if wrong == nil {
+		return app, nil
 	}
-	return app, wrong
+	s.Audit.Note(ctx, audit.Event{Action: "signin.wrong_secret"})
+	return nil, cmp.Or(s.SecretGuessers.Fail(ctx, s.Limiter, limit), wrong)
 }
 
 // checkLogin returns the user with this login and password, if eligible. For any other, known or not, it does the
@@ -48,19 +57,19 @@ func (s *Service) checkLogin(ctx context.Context, name, extension, plain string,
 		if login == (account.Login{}) {
 			login.Email = name
 		}
-		return nil, s.checkPassword(ctx, s.Master.Derive("unknown login", login.Email+"\x00"+login.Phone+"*"+login.Extension), "", plain, from)
+		stranger := s.Master.Derive("unknown login", login.Email+"\x00"+login.Phone+"*"+login.Extension)
+		return nil, s.checkPassword(ctx, stranger, new(account.User), plain, from)
 	} else if err != nil {
 		return nil, err
 	}
-	hash := user.PasswordHash
 	if user.Disabled || !eligible(user) {
-		hash = ""
+		user.PasswordHash = ""
 	}
-	return user, s.checkPassword(ctx, user.ID.String(), hash, plain, from)
+	return user, s.checkPassword(ctx, user.ID.String(), user, plain, from)
 }
 
-// checkPassword holds a guess at an account's password to the limits on failures.
-func (s *Service) checkPassword(ctx context.Context, accountKey, hash, plain string, from netip.Addr) error {
+// checkPassword holds a guess at an account's password to the limits on failures. A right one upgrades an old hash.
+func (s *Service) checkPassword(ctx context.Context, accountKey string, user *account.User, plain string, from netip.Addr) error {
 	if err := password.CheckSize(plain); err != nil {
 		return err
 	}
@@ -78,9 +87,14 @@ func (s *Service) checkPassword(ctx context.Context, accountKey, hash, plain str
 		if err := s.Limiter.CheckRoom(ctx, limits...); err != nil {
 			return err
 		}
-		if turn.Matches(hash, plain) {
-			return nil
+		if turn.Matches(user.PasswordHash, plain) {
+			if password.IsCurrent(user.PasswordHash) {
+				return nil
+			}
+			return s.Users.UpgradeHash(ctx, user, turn.Hash(plain))
 		}
+		// The name as typed is left out: people type passwords there by mistake.
+		s.Audit.Note(ctx, audit.Event{Action: "signin.wrong_password", User: user.ID})
 		if _, err := s.Limiter.Count(ctx, limits...); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,7 +35,7 @@ func (s *Service) Mint(ctx context.Context, holder Holder, target id.App) (strin
 		return "", err
 	}
 	if source.Session == nil {
-		return "", source.dead
+		return "", cmp.Or(s.Revoked.Check(claims), source.dead)
 	}
 	if err := s.checkTarget(source.Session, target); err != nil {
 		return "", err
@@ -69,6 +70,7 @@ type Exchange struct {
 	Token string
 	// Receiver is zero if the caller does not name itself.
 	Receiver  id.App
+	PermApp   id.App
 	RequestID string
 	Address   netip.Addr
 }
@@ -124,6 +126,9 @@ func (s *Service) exchange(ctx context.Context, request Exchange, unbound *token
 	session.Scope = common(session.Scope, app.Scopes)
 	session.CreatedAt, session.ExpiresAt = now, session.until(now, s.handoffTTL(app))
 	session.LastUse = s.newUse(request.RequestID)
+	if err := s.askForPermissions(session, request.PermApp); err != nil {
+		return nil, err
+	}
 
 	// Sign first and spend last, so that a fault of ours leaves the token good.
 	issued, err := s.signBound(ctx, session, app, session.Scope, now, session.ExpiresAt)
@@ -141,7 +146,7 @@ func (s *Service) exchange(ctx context.Context, request Exchange, unbound *token
 // exchangeAgain meets a spent token: the same session for a client that lost its reply, and a replay for any other.
 func (s *Service) exchangeAgain(ctx context.Context, request Exchange, found standing) (*Issued, error) {
 	if !s.isRetry(found.LastUse, request.RequestID) {
-		if err := s.noteReplay(ctx, found.Session, request.Address); err != nil {
+		if err := s.meetReplay(ctx, found.Session, request.Address); err != nil {
 			return nil, err
 		}
 		return nil, refusal.New(refusal.TokenReplayed, "the token has already been exchanged")
@@ -159,15 +164,14 @@ func (s *Service) exchangeAgain(ctx context.Context, request Exchange, found sta
 	return s.signBound(ctx, found.Session, app, found.Scope, s.Now().Unix(), found.ExpiresAt)
 }
 
-func (s *Service) noteReplay(ctx context.Context, spent *Session, from netip.Addr) error {
-	// The mark is only evidence. Failing to leave it must not hide the theft from the caller.
-	_ = s.Ledger.MarkReplay(ctx, spent.ID, s.Now(), from.String())
+func (s *Service) meetReplay(ctx context.Context, spent *Session, from netip.Addr) error {
+	s.noteReplay(ctx, spent, token.Unbound, from)
 	revokes := func(appID id.App) bool {
 		app, err := s.Apps.Get(appID)
 		return err == nil && app.RevokeOnReplay
 	}
 	if revokes(spent.source()) || revokes(spent.App) {
-		return s.RevokeSession(ctx, spent.Parent())
+		return s.revokeSession(ctx, spent.Parent(), "replay")
 	}
 	return nil
 }
@@ -185,7 +189,7 @@ func (s *Service) Reject(ctx context.Context, caller Holder, stolen string) erro
 	if err := token.CheckAddress(bound.FixedIP, caller.Address); err != nil {
 		return err
 	}
-	if err := s.checkLive(ctx, bound); err != nil {
+	if err := s.checkCaller(ctx, bound); err != nil {
 		return err
 	}
 
@@ -207,7 +211,7 @@ func (s *Service) Reject(ctx context.Context, caller Holder, stolen string) erro
 	if bound.Session == handoff || slices.Contains(bound.Chain, handoff) {
 		return refusal.New(refusal.SelfBan, "a token that came from cleanjwt cannot reject it")
 	}
-	return s.RevokeSession(ctx, unbound.Chain[len(unbound.Chain)-1])
+	return s.revokeSession(ctx, unbound.Chain[len(unbound.Chain)-1], "rejected")
 }
 
 func spendFailed(cause error) error {

@@ -30,6 +30,9 @@ type Ledger interface {
 
 	// OfUser returns a user's records, in no order. Past limit, it returns those that are kept longest.
 	OfUser(ctx context.Context, user id.User, limit int) ([]*Record, error)
+
+	// Erase deletes a user's records, not necessarily in one step.
+	Erase(ctx context.Context, user id.User) error
 }
 
 // The ways in which a Save is turned down.

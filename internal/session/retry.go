@@ -1,10 +1,14 @@
 package session
 
 import (
+	"context"
 	"crypto/subtle"
+	"net/netip"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 const (
@@ -42,4 +46,12 @@ func (s *Service) since(u use) time.Duration { return s.Now().Sub(time.UnixMilli
 func (s *Service) isRetry(first use, requestID string) bool {
 	return requestID != "" && s.since(first) <= retryWindow &&
 		subtle.ConstantTimeCompare([]byte(s.newUse(requestID).Request), []byte(first.Request)) == 1
+}
+
+// noteReplay leaves evidence that a session's one-time token came again. Failing to must not hide it from the caller.
+func (s *Service) noteReplay(ctx context.Context, session *Session, kind token.Kind, from netip.Addr) {
+	_ = s.Ledger.MarkReplay(ctx, session.ID, s.Now(), from.String())
+	s.Audit.Note(ctx, audit.Event{
+		Action: "token.replay", User: session.User, App: session.App, Target: string(session.ID), After: map[string]token.Kind{"kind": kind},
+	})
 }

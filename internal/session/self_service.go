@@ -24,12 +24,16 @@ func (s *Service) ChangePassword(ctx context.Context, uid id.User, current, next
 	if err != nil {
 		return err
 	}
-	if err := s.checkPassword(ctx, uid.String(), user.PasswordHash, current, from); refusal.Is(err, refusal.WrongLogin) {
+	if err := s.checkPassword(ctx, uid.String(), user, current, from); refusal.Is(err, refusal.WrongLogin) {
 		return refusal.New(refusal.PermissionDenied, "the current password is wrong")
 	} else if err != nil {
 		return err
 	}
-	return s.Users.ChangePassword(ctx, uid, user.PasswordHash, next)
+	password, err := s.Users.HashPassword(ctx, next)
+	if err != nil {
+		return err
+	}
+	return s.Users.ChangePassword(ctx, user, password)
 }
 
 // EndOwnSession revokes a session of this user, and all below it.

@@ -7,9 +7,10 @@ import (
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
-	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/password"
+	"github.com/sallyport-sso/sallyport/internal/permission"
 	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/revocation"
@@ -20,9 +21,10 @@ import (
 // Service applies the rules. Every field must be set.
 type Service struct {
 	Settings
+	audit.Books
 
 	Ledger         Ledger
-	Log            *change.Log
+	Permissions    *permission.Service
 	Revoked        *revocation.Set
 	Keys           Keys
 	Master         *seal.MasterKey
@@ -34,7 +36,6 @@ type Service struct {
 	Hasher         *password.Hasher
 	Limiter        ratelimit.Limiter
 	Places         place.Finder
-	Now            func() time.Time
 }
 
 // Keys signs and verifies tokens.

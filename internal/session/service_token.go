@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -47,7 +48,7 @@ func (s *Service) revokeServiceToken(ctx context.Context, claims *token.Claims) 
 	if alreadyEnded := s.Revoked.Check(claims) != nil || claims.CheckExpiry(s.Now().Add(-revocation.Margin)) != nil; alreadyEnded {
 		return nil
 	}
-	return s.Log.Append(ctx, change.Entry{
+	return s.Publish(ctx, audit.Event{Action: "service_token.revoke", App: claims.App, Target: claims.ID}, change.Entry{
 		Kind: change.ServiceTokenRevoked, Subject: claims.ID, KeepUntil: time.Unix(claims.ExpiresAt, 0).Add(revocation.Margin),
 	})
 }

@@ -30,6 +30,8 @@ type Session struct {
 	Audience id.App                     `json:"aud,omitempty"`
 	Scope    []string                   `json:"scope,omitempty"`
 	Ext      map[string]json.RawMessage `json:"ext,omitempty"`
+	// PermApp is the application whose permissions its tokens carry.
+	PermApp id.App `json:"app_perm,omitempty"`
 	// Position is how far this node had read the change log before it checked anything for the session.
 	Position int64 `json:"pos"`
 

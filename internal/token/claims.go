@@ -85,6 +85,12 @@ type Claims struct {
 	Env      []string                   `json:"env,omitempty"`
 	Ext      map[string]json.RawMessage `json:"ext,omitempty"`
 
+	// PermApp is the application whose Permissions are true for the user. PermUntil is set if a role expires before
+	// the token does.
+	PermApp     id.App   `json:"app_perm,omitempty"`
+	Permissions []string `json:"perm,omitempty"`
+	PermUntil   int64    `json:"perm_until,omitempty"`
+
 	Session    id.Session    `json:"sid,omitempty"`
 	Chain      []id.Session  `json:"chain,omitempty"`
 	Via        []string      `json:"via,omitempty"`

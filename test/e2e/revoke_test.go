@@ -65,7 +65,11 @@ func TestRaisingAUsersRevisionEndsEverySessionOfTheirs(t *testing.T) {
 				_, err := c.act(launcher.User.UID)
 				harness.Check(t, err)
 				s.WantRevoked(t, launcher, game)
-				s.TryExchange(pending).WantRefusal(t, "Wrong token", refusal.TokenRevoked)
+				reason := refusal.TokenRevoked
+				if c.name == "delete" { // The record is erased with its user.
+					reason = refusal.TokenUnknown
+				}
+				s.TryExchange(pending).WantRefusal(t, "Wrong token", reason)
 				s.WantLive(t, bystander)
 				if login := s.TryLogin(launcher.App, launcher.User); c.signsInAgain {
 					s.WantLive(t, login.Session(t))

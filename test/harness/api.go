@@ -23,6 +23,8 @@ type API struct {
 	Credentials   pb.CredentialServiceClient
 	ServiceTokens pb.ServiceTokenServiceClient
 	KeyAdmin      pb.KeyServiceClient
+	Audit         pb.AuditServiceClient
+	Permissions   pb.PermissionServiceClient
 	Keys          pb.PublicKeyServiceClient
 	OAuth         pb.OAuthServiceClient
 	Roles         pb.RoleServiceClient
@@ -41,6 +43,8 @@ func newAPI(conn grpc.ClientConnInterface, header http.Header) *API {
 	a.Credentials = pb.NewCredentialServiceClient(a)
 	a.ServiceTokens = pb.NewServiceTokenServiceClient(a)
 	a.KeyAdmin = pb.NewKeyServiceClient(a)
+	a.Audit = pb.NewAuditServiceClient(a)
+	a.Permissions = pb.NewPermissionServiceClient(a)
 	a.Keys = pb.NewPublicKeyServiceClient(a)
 	a.OAuth = pb.NewOAuthServiceClient(a)
 	a.Roles = pb.NewRoleServiceClient(a)

@@ -46,7 +46,9 @@ type TokenRequest struct {
 	// refresh_token: random and secret, 16 characters or more. Repeating the call with it within a minute is no reuse.
 	RequestId string `protobuf:"bytes,14,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
 	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
-	Ext           string `protobuf:"bytes,15,opt,name=ext,proto3" json:"ext,omitempty"`
+	Ext string `protobuf:"bytes,15,opt,name=ext,proto3" json:"ext,omitempty"`
+	// Asks for this application's permissions in the "perm" claim.
+	AppPerm       int32 `protobuf:"varint,16,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -184,6 +186,13 @@ func (x *TokenRequest) GetExt() string {
 		return x.Ext
 	}
 	return ""
+}
+
+func (x *TokenRequest) GetAppPerm() int32 {
+	if x != nil {
+		return x.AppPerm
+	}
+	return 0
 }
 
 type TokenResponse struct {
@@ -632,7 +641,7 @@ var File_sallyport_v1_oauth_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\n" +
-	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\x96\x04\n" +
+	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\xb1\x04\n" +
 	"\fTokenRequest\x12\x1d\n" +
 	"\n" +
 	"grant_type\x18\x01 \x01(\tR\tgrantType\x12\x1b\n" +
@@ -652,7 +661,8 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\bfixed_ip\x18\r \x01(\bR\afixedIp\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\x0e \x01(\tR\trequestId\x12\x10\n" +
-	"\x03ext\x18\x0f \x01(\tR\x03extB\x13\n" +
+	"\x03ext\x18\x0f \x01(\tR\x03ext\x12\x19\n" +
+	"\bapp_perm\x18\x10 \x01(\x05R\aappPermB\x13\n" +
 	"\x11_access_token_ttlB\x14\n" +
 	"\x12_refresh_token_ttl\"\xc7\x02\n" +
 	"\rTokenResponse\x12!\n" +

@@ -9,6 +9,7 @@ package sallyportv1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -21,18 +22,81 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+type Assignment struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Uid   string                 `protobuf:"bytes,1,opt,name=uid,proto3" json:"uid,omitempty"`
+	Role  string                 `protobuf:"bytes,2,opt,name=role,proto3" json:"role,omitempty"`
+	// Never if absent.
+	ExpireTime    *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Assignment) Reset() {
+	*x = Assignment{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[0]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Assignment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Assignment) ProtoMessage() {}
+
+func (x *Assignment) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[0]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Assignment.ProtoReflect.Descriptor instead.
+func (*Assignment) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{0}
+}
+
+func (x *Assignment) GetUid() string {
+	if x != nil {
+		return x.Uid
+	}
+	return ""
+}
+
+func (x *Assignment) GetRole() string {
+	if x != nil {
+		return x.Role
+	}
+	return ""
+}
+
+func (x *Assignment) GetExpireTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.ExpireTime
+	}
+	return nil
+}
+
 type GrantRoleRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	AppId         int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
-	Uid           string                 `protobuf:"bytes,2,opt,name=uid,proto3" json:"uid,omitempty"`
-	Role          string                 `protobuf:"bytes,3,opt,name=role,proto3" json:"role,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	AppId int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	Uid   string                 `protobuf:"bytes,2,opt,name=uid,proto3" json:"uid,omitempty"`
+	Role  string                 `protobuf:"bytes,3,opt,name=role,proto3" json:"role,omitempty"`
+	// Seconds until the role expires; never if 0.
+	Ttl           int32 `protobuf:"varint,4,opt,name=ttl,proto3" json:"ttl,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GrantRoleRequest) Reset() {
 	*x = GrantRoleRequest{}
-	mi := &file_sallyport_v1_role_proto_msgTypes[0]
+	mi := &file_sallyport_v1_role_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -44,7 +108,7 @@ func (x *GrantRoleRequest) String() string {
 func (*GrantRoleRequest) ProtoMessage() {}
 
 func (x *GrantRoleRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_role_proto_msgTypes[0]
+	mi := &file_sallyport_v1_role_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -57,7 +121,7 @@ func (x *GrantRoleRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GrantRoleRequest.ProtoReflect.Descriptor instead.
 func (*GrantRoleRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{0}
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{1}
 }
 
 func (x *GrantRoleRequest) GetAppId() int32 {
@@ -81,15 +145,23 @@ func (x *GrantRoleRequest) GetRole() string {
 	return ""
 }
 
+func (x *GrantRoleRequest) GetTtl() int32 {
+	if x != nil {
+		return x.Ttl
+	}
+	return 0
+}
+
 type GrantRoleResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
+	Assignment    *Assignment            `protobuf:"bytes,1,opt,name=assignment,proto3" json:"assignment,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GrantRoleResponse) Reset() {
 	*x = GrantRoleResponse{}
-	mi := &file_sallyport_v1_role_proto_msgTypes[1]
+	mi := &file_sallyport_v1_role_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -101,7 +173,7 @@ func (x *GrantRoleResponse) String() string {
 func (*GrantRoleResponse) ProtoMessage() {}
 
 func (x *GrantRoleResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_role_proto_msgTypes[1]
+	mi := &file_sallyport_v1_role_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -114,7 +186,14 @@ func (x *GrantRoleResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GrantRoleResponse.ProtoReflect.Descriptor instead.
 func (*GrantRoleResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{1}
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *GrantRoleResponse) GetAssignment() *Assignment {
+	if x != nil {
+		return x.Assignment
+	}
+	return nil
 }
 
 type RevokeRoleRequest struct {
@@ -128,7 +207,7 @@ type RevokeRoleRequest struct {
 
 func (x *RevokeRoleRequest) Reset() {
 	*x = RevokeRoleRequest{}
-	mi := &file_sallyport_v1_role_proto_msgTypes[2]
+	mi := &file_sallyport_v1_role_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -140,7 +219,7 @@ func (x *RevokeRoleRequest) String() string {
 func (*RevokeRoleRequest) ProtoMessage() {}
 
 func (x *RevokeRoleRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_role_proto_msgTypes[2]
+	mi := &file_sallyport_v1_role_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -153,7 +232,7 @@ func (x *RevokeRoleRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RevokeRoleRequest.ProtoReflect.Descriptor instead.
 func (*RevokeRoleRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{2}
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *RevokeRoleRequest) GetAppId() int32 {
@@ -185,7 +264,7 @@ type RevokeRoleResponse struct {
 
 func (x *RevokeRoleResponse) Reset() {
 	*x = RevokeRoleResponse{}
-	mi := &file_sallyport_v1_role_proto_msgTypes[3]
+	mi := &file_sallyport_v1_role_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -197,7 +276,7 @@ func (x *RevokeRoleResponse) String() string {
 func (*RevokeRoleResponse) ProtoMessage() {}
 
 func (x *RevokeRoleResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_role_proto_msgTypes[3]
+	mi := &file_sallyport_v1_role_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -210,28 +289,350 @@ func (x *RevokeRoleResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RevokeRoleResponse.ProtoReflect.Descriptor instead.
 func (*RevokeRoleResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{3}
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{4}
+}
+
+type ListAssignmentsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	AppId int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	// Only this user's.
+	Uid string `protobuf:"bytes,2,opt,name=uid,proto3" json:"uid,omitempty"`
+	// Counts users, not roles: 100 if absent, at most 1000.
+	PageSize      int32  `protobuf:"varint,3,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,4,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListAssignmentsRequest) Reset() {
+	*x = ListAssignmentsRequest{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListAssignmentsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListAssignmentsRequest) ProtoMessage() {}
+
+func (x *ListAssignmentsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListAssignmentsRequest.ProtoReflect.Descriptor instead.
+func (*ListAssignmentsRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *ListAssignmentsRequest) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *ListAssignmentsRequest) GetUid() string {
+	if x != nil {
+		return x.Uid
+	}
+	return ""
+}
+
+func (x *ListAssignmentsRequest) GetPageSize() int32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *ListAssignmentsRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
+type ListAssignmentsResponse struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Assignments []*Assignment          `protobuf:"bytes,1,rep,name=assignments,proto3" json:"assignments,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListAssignmentsResponse) Reset() {
+	*x = ListAssignmentsResponse{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListAssignmentsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListAssignmentsResponse) ProtoMessage() {}
+
+func (x *ListAssignmentsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListAssignmentsResponse.ProtoReflect.Descriptor instead.
+func (*ListAssignmentsResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *ListAssignmentsResponse) GetAssignments() []*Assignment {
+	if x != nil {
+		return x.Assignments
+	}
+	return nil
+}
+
+func (x *ListAssignmentsResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
+type ImportAssignmentsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	AppId int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	// Those that have expired are passed over.
+	Assignments   []*Assignment `protobuf:"bytes,2,rep,name=assignments,proto3" json:"assignments,omitempty"`
+	DryRun        bool          `protobuf:"varint,3,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportAssignmentsRequest) Reset() {
+	*x = ImportAssignmentsRequest{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportAssignmentsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportAssignmentsRequest) ProtoMessage() {}
+
+func (x *ImportAssignmentsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportAssignmentsRequest.ProtoReflect.Descriptor instead.
+func (*ImportAssignmentsRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ImportAssignmentsRequest) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *ImportAssignmentsRequest) GetAssignments() []*Assignment {
+	if x != nil {
+		return x.Assignments
+	}
+	return nil
+}
+
+func (x *ImportAssignmentsRequest) GetDryRun() bool {
+	if x != nil {
+		return x.DryRun
+	}
+	return false
+}
+
+// Why one item of an import cannot be taken.
+type ImportProblem struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its place in the request, from 0.
+	Index         int32  `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
+	Message       string `protobuf:"bytes,2,opt,name=message,proto3" json:"message,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportProblem) Reset() {
+	*x = ImportProblem{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportProblem) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportProblem) ProtoMessage() {}
+
+func (x *ImportProblem) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportProblem.ProtoReflect.Descriptor instead.
+func (*ImportProblem) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *ImportProblem) GetIndex() int32 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
+func (x *ImportProblem) GetMessage() string {
+	if x != nil {
+		return x.Message
+	}
+	return ""
+}
+
+type ImportAssignmentsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many were granted, or would be.
+	Granted       int32            `protobuf:"varint,1,opt,name=granted,proto3" json:"granted,omitempty"`
+	Problems      []*ImportProblem `protobuf:"bytes,2,rep,name=problems,proto3" json:"problems,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportAssignmentsResponse) Reset() {
+	*x = ImportAssignmentsResponse{}
+	mi := &file_sallyport_v1_role_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportAssignmentsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportAssignmentsResponse) ProtoMessage() {}
+
+func (x *ImportAssignmentsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_role_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportAssignmentsResponse.ProtoReflect.Descriptor instead.
+func (*ImportAssignmentsResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_role_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *ImportAssignmentsResponse) GetGranted() int32 {
+	if x != nil {
+		return x.Granted
+	}
+	return 0
+}
+
+func (x *ImportAssignmentsResponse) GetProblems() []*ImportProblem {
+	if x != nil {
+		return x.Problems
+	}
+	return nil
 }
 
 var File_sallyport_v1_role_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_role_proto_rawDesc = "" +
 	"\n" +
-	"\x17sallyport/v1/role.proto\x12\fsallyport.v1\"O\n" +
+	"\x17sallyport/v1/role.proto\x12\fsallyport.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"o\n" +
+	"\n" +
+	"Assignment\x12\x10\n" +
+	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x12\n" +
+	"\x04role\x18\x02 \x01(\tR\x04role\x12;\n" +
+	"\vexpire_time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"expireTime\"a\n" +
 	"\x10GrantRoleRequest\x12\x15\n" +
 	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x10\n" +
 	"\x03uid\x18\x02 \x01(\tR\x03uid\x12\x12\n" +
-	"\x04role\x18\x03 \x01(\tR\x04role\"\x13\n" +
-	"\x11GrantRoleResponse\"P\n" +
+	"\x04role\x18\x03 \x01(\tR\x04role\x12\x10\n" +
+	"\x03ttl\x18\x04 \x01(\x05R\x03ttl\"M\n" +
+	"\x11GrantRoleResponse\x128\n" +
+	"\n" +
+	"assignment\x18\x01 \x01(\v2\x18.sallyport.v1.AssignmentR\n" +
+	"assignment\"P\n" +
 	"\x11RevokeRoleRequest\x12\x15\n" +
 	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x10\n" +
 	"\x03uid\x18\x02 \x01(\tR\x03uid\x12\x12\n" +
 	"\x04role\x18\x03 \x01(\tR\x04role\"\x14\n" +
-	"\x12RevokeRoleResponse2\xac\x01\n" +
+	"\x12RevokeRoleResponse\"}\n" +
+	"\x16ListAssignmentsRequest\x12\x15\n" +
+	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x10\n" +
+	"\x03uid\x18\x02 \x01(\tR\x03uid\x12\x1b\n" +
+	"\tpage_size\x18\x03 \x01(\x05R\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x04 \x01(\tR\tpageToken\"}\n" +
+	"\x17ListAssignmentsResponse\x12:\n" +
+	"\vassignments\x18\x01 \x03(\v2\x18.sallyport.v1.AssignmentR\vassignments\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\x86\x01\n" +
+	"\x18ImportAssignmentsRequest\x12\x15\n" +
+	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12:\n" +
+	"\vassignments\x18\x02 \x03(\v2\x18.sallyport.v1.AssignmentR\vassignments\x12\x17\n" +
+	"\adry_run\x18\x03 \x01(\bR\x06dryRun\"?\n" +
+	"\rImportProblem\x12\x14\n" +
+	"\x05index\x18\x01 \x01(\x05R\x05index\x12\x18\n" +
+	"\amessage\x18\x02 \x01(\tR\amessage\"n\n" +
+	"\x19ImportAssignmentsResponse\x12\x18\n" +
+	"\agranted\x18\x01 \x01(\x05R\agranted\x127\n" +
+	"\bproblems\x18\x02 \x03(\v2\x1b.sallyport.v1.ImportProblemR\bproblems2\xf2\x02\n" +
 	"\vRoleService\x12L\n" +
 	"\tGrantRole\x12\x1e.sallyport.v1.GrantRoleRequest\x1a\x1f.sallyport.v1.GrantRoleResponse\x12O\n" +
 	"\n" +
-	"RevokeRole\x12\x1f.sallyport.v1.RevokeRoleRequest\x1a .sallyport.v1.RevokeRoleResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"RevokeRole\x12\x1f.sallyport.v1.RevokeRoleRequest\x1a .sallyport.v1.RevokeRoleResponse\x12^\n" +
+	"\x0fListAssignments\x12$.sallyport.v1.ListAssignmentsRequest\x1a%.sallyport.v1.ListAssignmentsResponse\x12d\n" +
+	"\x11ImportAssignments\x12&.sallyport.v1.ImportAssignmentsRequest\x1a'.sallyport.v1.ImportAssignmentsResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_role_proto_rawDescOnce sync.Once
@@ -245,23 +646,39 @@ func file_sallyport_v1_role_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_role_proto_rawDescData
 }
 
-var file_sallyport_v1_role_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_sallyport_v1_role_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_sallyport_v1_role_proto_goTypes = []any{
-	(*GrantRoleRequest)(nil),   // 0: sallyport.v1.GrantRoleRequest
-	(*GrantRoleResponse)(nil),  // 1: sallyport.v1.GrantRoleResponse
-	(*RevokeRoleRequest)(nil),  // 2: sallyport.v1.RevokeRoleRequest
-	(*RevokeRoleResponse)(nil), // 3: sallyport.v1.RevokeRoleResponse
+	(*Assignment)(nil),                // 0: sallyport.v1.Assignment
+	(*GrantRoleRequest)(nil),          // 1: sallyport.v1.GrantRoleRequest
+	(*GrantRoleResponse)(nil),         // 2: sallyport.v1.GrantRoleResponse
+	(*RevokeRoleRequest)(nil),         // 3: sallyport.v1.RevokeRoleRequest
+	(*RevokeRoleResponse)(nil),        // 4: sallyport.v1.RevokeRoleResponse
+	(*ListAssignmentsRequest)(nil),    // 5: sallyport.v1.ListAssignmentsRequest
+	(*ListAssignmentsResponse)(nil),   // 6: sallyport.v1.ListAssignmentsResponse
+	(*ImportAssignmentsRequest)(nil),  // 7: sallyport.v1.ImportAssignmentsRequest
+	(*ImportProblem)(nil),             // 8: sallyport.v1.ImportProblem
+	(*ImportAssignmentsResponse)(nil), // 9: sallyport.v1.ImportAssignmentsResponse
+	(*timestamppb.Timestamp)(nil),     // 10: google.protobuf.Timestamp
 }
 var file_sallyport_v1_role_proto_depIdxs = []int32{
-	0, // 0: sallyport.v1.RoleService.GrantRole:input_type -> sallyport.v1.GrantRoleRequest
-	2, // 1: sallyport.v1.RoleService.RevokeRole:input_type -> sallyport.v1.RevokeRoleRequest
-	1, // 2: sallyport.v1.RoleService.GrantRole:output_type -> sallyport.v1.GrantRoleResponse
-	3, // 3: sallyport.v1.RoleService.RevokeRole:output_type -> sallyport.v1.RevokeRoleResponse
-	2, // [2:4] is the sub-list for method output_type
-	0, // [0:2] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	10, // 0: sallyport.v1.Assignment.expire_time:type_name -> google.protobuf.Timestamp
+	0,  // 1: sallyport.v1.GrantRoleResponse.assignment:type_name -> sallyport.v1.Assignment
+	0,  // 2: sallyport.v1.ListAssignmentsResponse.assignments:type_name -> sallyport.v1.Assignment
+	0,  // 3: sallyport.v1.ImportAssignmentsRequest.assignments:type_name -> sallyport.v1.Assignment
+	8,  // 4: sallyport.v1.ImportAssignmentsResponse.problems:type_name -> sallyport.v1.ImportProblem
+	1,  // 5: sallyport.v1.RoleService.GrantRole:input_type -> sallyport.v1.GrantRoleRequest
+	3,  // 6: sallyport.v1.RoleService.RevokeRole:input_type -> sallyport.v1.RevokeRoleRequest
+	5,  // 7: sallyport.v1.RoleService.ListAssignments:input_type -> sallyport.v1.ListAssignmentsRequest
+	7,  // 8: sallyport.v1.RoleService.ImportAssignments:input_type -> sallyport.v1.ImportAssignmentsRequest
+	2,  // 9: sallyport.v1.RoleService.GrantRole:output_type -> sallyport.v1.GrantRoleResponse
+	4,  // 10: sallyport.v1.RoleService.RevokeRole:output_type -> sallyport.v1.RevokeRoleResponse
+	6,  // 11: sallyport.v1.RoleService.ListAssignments:output_type -> sallyport.v1.ListAssignmentsResponse
+	9,  // 12: sallyport.v1.RoleService.ImportAssignments:output_type -> sallyport.v1.ImportAssignmentsResponse
+	9,  // [9:13] is the sub-list for method output_type
+	5,  // [5:9] is the sub-list for method input_type
+	5,  // [5:5] is the sub-list for extension type_name
+	5,  // [5:5] is the sub-list for extension extendee
+	0,  // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_role_proto_init() }
@@ -275,7 +692,7 @@ func file_sallyport_v1_role_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_role_proto_rawDesc), len(file_sallyport_v1_role_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

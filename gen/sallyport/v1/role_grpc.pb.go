@@ -19,8 +19,10 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	RoleService_GrantRole_FullMethodName  = "/sallyport.v1.RoleService/GrantRole"
-	RoleService_RevokeRole_FullMethodName = "/sallyport.v1.RoleService/RevokeRole"
+	RoleService_GrantRole_FullMethodName         = "/sallyport.v1.RoleService/GrantRole"
+	RoleService_RevokeRole_FullMethodName        = "/sallyport.v1.RoleService/RevokeRole"
+	RoleService_ListAssignments_FullMethodName   = "/sallyport.v1.RoleService/ListAssignments"
+	RoleService_ImportAssignments_FullMethodName = "/sallyport.v1.RoleService/ImportAssignments"
 )
 
 // RoleServiceClient is the client API for RoleService service.
@@ -29,10 +31,14 @@ const (
 //
 // Admin: the roles that users hold.
 type RoleServiceClient interface {
-	// Gives a user a role.
+	// Gives a user a role, or sets anew when it expires.
 	GrantRole(ctx context.Context, in *GrantRoleRequest, opts ...grpc.CallOption) (*GrantRoleResponse, error)
 	// Takes a role from a user.
 	RevokeRole(ctx context.Context, in *RevokeRoleRequest, opts ...grpc.CallOption) (*RevokeRoleResponse, error)
+	// Lists the roles held in an application, by uid.
+	ListAssignments(ctx context.Context, in *ListAssignmentsRequest, opts ...grpc.CallOption) (*ListAssignmentsResponse, error)
+	// Grants up to 1000 roles: all of them or, if any has a problem, none.
+	ImportAssignments(ctx context.Context, in *ImportAssignmentsRequest, opts ...grpc.CallOption) (*ImportAssignmentsResponse, error)
 }
 
 type roleServiceClient struct {
@@ -63,16 +69,40 @@ func (c *roleServiceClient) RevokeRole(ctx context.Context, in *RevokeRoleReques
 	return out, nil
 }
 
+func (c *roleServiceClient) ListAssignments(ctx context.Context, in *ListAssignmentsRequest, opts ...grpc.CallOption) (*ListAssignmentsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListAssignmentsResponse)
+	err := c.cc.Invoke(ctx, RoleService_ListAssignments_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *roleServiceClient) ImportAssignments(ctx context.Context, in *ImportAssignmentsRequest, opts ...grpc.CallOption) (*ImportAssignmentsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ImportAssignmentsResponse)
+	err := c.cc.Invoke(ctx, RoleService_ImportAssignments_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // RoleServiceServer is the server API for RoleService service.
 // All implementations must embed UnimplementedRoleServiceServer
 // for forward compatibility.
 //
 // Admin: the roles that users hold.
 type RoleServiceServer interface {
-	// Gives a user a role.
+	// Gives a user a role, or sets anew when it expires.
 	GrantRole(context.Context, *GrantRoleRequest) (*GrantRoleResponse, error)
 	// Takes a role from a user.
 	RevokeRole(context.Context, *RevokeRoleRequest) (*RevokeRoleResponse, error)
+	// Lists the roles held in an application, by uid.
+	ListAssignments(context.Context, *ListAssignmentsRequest) (*ListAssignmentsResponse, error)
+	// Grants up to 1000 roles: all of them or, if any has a problem, none.
+	ImportAssignments(context.Context, *ImportAssignmentsRequest) (*ImportAssignmentsResponse, error)
 	mustEmbedUnimplementedRoleServiceServer()
 }
 
@@ -88,6 +118,12 @@ func (UnimplementedRoleServiceServer) GrantRole(context.Context, *GrantRoleReque
 }
 func (UnimplementedRoleServiceServer) RevokeRole(context.Context, *RevokeRoleRequest) (*RevokeRoleResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RevokeRole not implemented")
+}
+func (UnimplementedRoleServiceServer) ListAssignments(context.Context, *ListAssignmentsRequest) (*ListAssignmentsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListAssignments not implemented")
+}
+func (UnimplementedRoleServiceServer) ImportAssignments(context.Context, *ImportAssignmentsRequest) (*ImportAssignmentsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ImportAssignments not implemented")
 }
 func (UnimplementedRoleServiceServer) mustEmbedUnimplementedRoleServiceServer() {}
 func (UnimplementedRoleServiceServer) testEmbeddedByValue()                     {}
@@ -146,6 +182,42 @@ func _RoleService_RevokeRole_Handler(srv interface{}, ctx context.Context, dec f
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RoleService_ListAssignments_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListAssignmentsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RoleServiceServer).ListAssignments(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RoleService_ListAssignments_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RoleServiceServer).ListAssignments(ctx, req.(*ListAssignmentsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RoleService_ImportAssignments_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ImportAssignmentsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RoleServiceServer).ImportAssignments(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RoleService_ImportAssignments_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RoleServiceServer).ImportAssignments(ctx, req.(*ImportAssignmentsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // RoleService_ServiceDesc is the grpc.ServiceDesc for RoleService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -160,6 +232,14 @@ var RoleService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RevokeRole",
 			Handler:    _RoleService_RevokeRole_Handler,
+		},
+		{
+			MethodName: "ListAssignments",
+			Handler:    _RoleService_ListAssignments_Handler,
+		},
+		{
+			MethodName: "ImportAssignments",
+			Handler:    _RoleService_ImportAssignments_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

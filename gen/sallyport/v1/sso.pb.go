@@ -34,7 +34,9 @@ type LoginRequest struct {
 	// Ties the whole chain to the caller's address.
 	FixedIp bool `protobuf:"varint,6,opt,name=fixed_ip,json=fixedIp,proto3" json:"fixed_ip,omitempty"`
 	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
-	Ext           string `protobuf:"bytes,7,opt,name=ext,proto3" json:"ext,omitempty"`
+	Ext string `protobuf:"bytes,7,opt,name=ext,proto3" json:"ext,omitempty"`
+	// Asks for this application's permissions in the "perm" claim.
+	AppPerm       int32 `protobuf:"varint,8,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -116,6 +118,13 @@ func (x *LoginRequest) GetExt() string {
 		return x.Ext
 	}
 	return ""
+}
+
+func (x *LoginRequest) GetAppPerm() int32 {
+	if x != nil {
+		return x.AppPerm
+	}
+	return 0
 }
 
 type LoginResponse struct {
@@ -213,7 +222,9 @@ type RefreshRequest struct {
 	ClientSecret string                 `protobuf:"bytes,2,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
 	RefreshToken string                 `protobuf:"bytes,3,opt,name=refresh_token,json=refreshToken,proto3" json:"refresh_token,omitempty"`
 	// Random and secret, 16 characters or more. Repeating the call with it within a minute is no reuse.
-	RequestId     string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Asks for this application's permissions in the "perm" claim.
+	AppPerm       int32 `protobuf:"varint,5,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -274,6 +285,13 @@ func (x *RefreshRequest) GetRequestId() string {
 		return x.RequestId
 	}
 	return ""
+}
+
+func (x *RefreshRequest) GetAppPerm() int32 {
+	if x != nil {
+		return x.AppPerm
+	}
+	return 0
 }
 
 type RefreshResponse struct {
@@ -485,7 +503,9 @@ type SecurityJwtRequest struct {
 	// The receiving application; must agree with a pin.
 	AppId int32 `protobuf:"varint,2,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
 	// Random and secret, 16 characters or more. Repeating the call with it within a minute is no replay.
-	RequestId     string `protobuf:"bytes,3,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,3,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Asks for this application's permissions in the "perm" claim.
+	AppPerm       int32 `protobuf:"varint,4,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -539,6 +559,13 @@ func (x *SecurityJwtRequest) GetRequestId() string {
 		return x.RequestId
 	}
 	return ""
+}
+
+func (x *SecurityJwtRequest) GetAppPerm() int32 {
+	if x != nil {
+		return x.AppPerm
+	}
+	return 0
 }
 
 type SecurityJwtResponse struct {
@@ -706,7 +733,7 @@ var File_sallyport_v1_sso_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\n" +
-	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xcd\x01\n" +
+	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xe8\x01\n" +
 	"\fLoginRequest\x12\x1b\n" +
 	"\tclient_id\x18\x01 \x01(\tR\bclientId\x12#\n" +
 	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\x12\x14\n" +
@@ -714,7 +741,8 @@ const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\bpassword\x18\x04 \x01(\tR\bpassword\x12\x1c\n" +
 	"\textension\x18\x05 \x01(\tR\textension\x12\x19\n" +
 	"\bfixed_ip\x18\x06 \x01(\bR\afixedIp\x12\x10\n" +
-	"\x03ext\x18\a \x01(\tR\x03ext\"\xa7\x01\n" +
+	"\x03ext\x18\a \x01(\tR\x03ext\x12\x19\n" +
+	"\bapp_perm\x18\b \x01(\x05R\aappPerm\"\xa7\x01\n" +
 	"\rLoginResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
 	"\x03jwt\x18\x02 \x01(\tR\x03jwt\x12\x16\n" +
@@ -722,13 +750,14 @@ const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\x03uid\x18\x04 \x01(\tR\x03uid\x12\x1d\n" +
 	"\n" +
 	"expires_in\x18\x05 \x01(\x05R\texpiresIn\x12#\n" +
-	"\rrefresh_token\x18\x06 \x01(\tR\frefreshToken\"\x96\x01\n" +
+	"\rrefresh_token\x18\x06 \x01(\tR\frefreshToken\"\xb1\x01\n" +
 	"\x0eRefreshRequest\x12\x1b\n" +
 	"\tclient_id\x18\x01 \x01(\tR\bclientId\x12#\n" +
 	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\x12#\n" +
 	"\rrefresh_token\x18\x03 \x01(\tR\frefreshToken\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x04 \x01(\tR\trequestId\"\xa9\x01\n" +
+	"request_id\x18\x04 \x01(\tR\trequestId\x12\x19\n" +
+	"\bapp_perm\x18\x05 \x01(\x05R\aappPerm\"\xa9\x01\n" +
 	"\x0fRefreshResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
 	"\x03jwt\x18\x02 \x01(\tR\x03jwt\x12\x16\n" +
@@ -743,12 +772,13 @@ const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\x06app_id\x18\x03 \x01(\x05R\x05appId\"@\n" +
 	"\x14TemporaryJwtResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
-	"\x03jwt\x18\x02 \x01(\tR\x03jwt\"\\\n" +
+	"\x03jwt\x18\x02 \x01(\tR\x03jwt\"w\n" +
 	"\x12SecurityJwtRequest\x12\x10\n" +
 	"\x03jwt\x18\x01 \x01(\tR\x03jwt\x12\x15\n" +
 	"\x06app_id\x18\x02 \x01(\x05R\x05appId\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x03 \x01(\tR\trequestId\"W\n" +
+	"request_id\x18\x03 \x01(\tR\trequestId\x12\x19\n" +
+	"\bapp_perm\x18\x04 \x01(\x05R\aappPerm\"W\n" +
 	"\x13SecurityJwtResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
 	"\x03jwt\x18\x02 \x01(\tR\x03jwt\x12\x16\n" +

@@ -779,11 +779,293 @@ func (*DeleteUserResponse) Descriptor() ([]byte, []int) {
 	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{12}
 }
 
+// A user on the way in or out. An import takes uid and create_time too, if they are given.
+type PortableUser struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	User          *User                  `protobuf:"bytes,1,opt,name=user,proto3" json:"user,omitempty"`
+	PasswordHash  string                 `protobuf:"bytes,2,opt,name=password_hash,json=passwordHash,proto3" json:"password_hash,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PortableUser) Reset() {
+	*x = PortableUser{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PortableUser) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PortableUser) ProtoMessage() {}
+
+func (x *PortableUser) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PortableUser.ProtoReflect.Descriptor instead.
+func (*PortableUser) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *PortableUser) GetUser() *User {
+	if x != nil {
+		return x.User
+	}
+	return nil
+}
+
+func (x *PortableUser) GetPasswordHash() string {
+	if x != nil {
+		return x.PasswordHash
+	}
+	return ""
+}
+
+type ImportUsersRequest struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Users  []*PortableUser        `protobuf:"bytes,1,rep,name=users,proto3" json:"users,omitempty"`
+	DryRun bool                   `protobuf:"varint,2,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The highest uid that later calls will bring. Users who bring none get theirs from above it.
+	HighestUid    string `protobuf:"bytes,3,opt,name=highest_uid,json=highestUid,proto3" json:"highest_uid,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportUsersRequest) Reset() {
+	*x = ImportUsersRequest{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportUsersRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportUsersRequest) ProtoMessage() {}
+
+func (x *ImportUsersRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportUsersRequest.ProtoReflect.Descriptor instead.
+func (*ImportUsersRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ImportUsersRequest) GetUsers() []*PortableUser {
+	if x != nil {
+		return x.Users
+	}
+	return nil
+}
+
+func (x *ImportUsersRequest) GetDryRun() bool {
+	if x != nil {
+		return x.DryRun
+	}
+	return false
+}
+
+func (x *ImportUsersRequest) GetHighestUid() string {
+	if x != nil {
+		return x.HighestUid
+	}
+	return ""
+}
+
+type ImportUsersResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many were created, or would be.
+	Created int32 `protobuf:"varint,1,opt,name=created,proto3" json:"created,omitempty"`
+	// How many were there already.
+	Existing      int32            `protobuf:"varint,2,opt,name=existing,proto3" json:"existing,omitempty"`
+	Problems      []*ImportProblem `protobuf:"bytes,3,rep,name=problems,proto3" json:"problems,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ImportUsersResponse) Reset() {
+	*x = ImportUsersResponse{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ImportUsersResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ImportUsersResponse) ProtoMessage() {}
+
+func (x *ImportUsersResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ImportUsersResponse.ProtoReflect.Descriptor instead.
+func (*ImportUsersResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ImportUsersResponse) GetCreated() int32 {
+	if x != nil {
+		return x.Created
+	}
+	return 0
+}
+
+func (x *ImportUsersResponse) GetExisting() int32 {
+	if x != nil {
+		return x.Existing
+	}
+	return 0
+}
+
+func (x *ImportUsersResponse) GetProblems() []*ImportProblem {
+	if x != nil {
+		return x.Problems
+	}
+	return nil
+}
+
+type ExportUsersRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// 100 if absent, at most 1000.
+	PageSize      int32  `protobuf:"varint,1,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,2,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ExportUsersRequest) Reset() {
+	*x = ExportUsersRequest{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ExportUsersRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ExportUsersRequest) ProtoMessage() {}
+
+func (x *ExportUsersRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ExportUsersRequest.ProtoReflect.Descriptor instead.
+func (*ExportUsersRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *ExportUsersRequest) GetPageSize() int32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *ExportUsersRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
+type ExportUsersResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Users []*PortableUser        `protobuf:"bytes,1,rep,name=users,proto3" json:"users,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ExportUsersResponse) Reset() {
+	*x = ExportUsersResponse{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ExportUsersResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ExportUsersResponse) ProtoMessage() {}
+
+func (x *ExportUsersResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ExportUsersResponse.ProtoReflect.Descriptor instead.
+func (*ExportUsersResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *ExportUsersResponse) GetUsers() []*PortableUser {
+	if x != nil {
+		return x.Users
+	}
+	return nil
+}
+
+func (x *ExportUsersResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
 var File_sallyport_v1_user_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\n" +
-	"\x17sallyport/v1/user.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xdb\x03\n" +
+	"\x17sallyport/v1/user.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17sallyport/v1/role.proto\"\xdb\x03\n" +
 	"\x04User\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x14\n" +
 	"\x05email\x18\x02 \x01(\tR\x05email\x12\x14\n" +
@@ -834,7 +1116,26 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\x13SetPasswordResponse\"%\n" +
 	"\x11DeleteUserRequest\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\"\x14\n" +
-	"\x12DeleteUserResponse2\xea\x03\n" +
+	"\x12DeleteUserResponse\"[\n" +
+	"\fPortableUser\x12&\n" +
+	"\x04user\x18\x01 \x01(\v2\x12.sallyport.v1.UserR\x04user\x12#\n" +
+	"\rpassword_hash\x18\x02 \x01(\tR\fpasswordHash\"\x80\x01\n" +
+	"\x12ImportUsersRequest\x120\n" +
+	"\x05users\x18\x01 \x03(\v2\x1a.sallyport.v1.PortableUserR\x05users\x12\x17\n" +
+	"\adry_run\x18\x02 \x01(\bR\x06dryRun\x12\x1f\n" +
+	"\vhighest_uid\x18\x03 \x01(\tR\n" +
+	"highestUid\"\x84\x01\n" +
+	"\x13ImportUsersResponse\x12\x18\n" +
+	"\acreated\x18\x01 \x01(\x05R\acreated\x12\x1a\n" +
+	"\bexisting\x18\x02 \x01(\x05R\bexisting\x127\n" +
+	"\bproblems\x18\x03 \x03(\v2\x1b.sallyport.v1.ImportProblemR\bproblems\"P\n" +
+	"\x12ExportUsersRequest\x12\x1b\n" +
+	"\tpage_size\x18\x01 \x01(\x05R\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x02 \x01(\tR\tpageToken\"o\n" +
+	"\x13ExportUsersResponse\x120\n" +
+	"\x05users\x18\x01 \x03(\v2\x1a.sallyport.v1.PortableUserR\x05users\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken2\x92\x05\n" +
 	"\vUserService\x12O\n" +
 	"\n" +
 	"CreateUser\x12\x1f.sallyport.v1.CreateUserRequest\x1a .sallyport.v1.CreateUserResponse\x12F\n" +
@@ -844,7 +1145,9 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"UpdateUser\x12\x1f.sallyport.v1.UpdateUserRequest\x1a .sallyport.v1.UpdateUserResponse\x12R\n" +
 	"\vSetPassword\x12 .sallyport.v1.SetPasswordRequest\x1a!.sallyport.v1.SetPasswordResponse\x12O\n" +
 	"\n" +
-	"DeleteUser\x12\x1f.sallyport.v1.DeleteUserRequest\x1a .sallyport.v1.DeleteUserResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"DeleteUser\x12\x1f.sallyport.v1.DeleteUserRequest\x1a .sallyport.v1.DeleteUserResponse\x12R\n" +
+	"\vImportUsers\x12 .sallyport.v1.ImportUsersRequest\x1a!.sallyport.v1.ImportUsersResponse\x12R\n" +
+	"\vExportUsers\x12 .sallyport.v1.ExportUsersRequest\x1a!.sallyport.v1.ExportUsersResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_user_proto_rawDescOnce sync.Once
@@ -858,7 +1161,7 @@ func file_sallyport_v1_user_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_user_proto_rawDescData
 }
 
-var file_sallyport_v1_user_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_sallyport_v1_user_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_sallyport_v1_user_proto_goTypes = []any{
 	(*User)(nil),                  // 0: sallyport.v1.User
 	(*CreateUserRequest)(nil),     // 1: sallyport.v1.CreateUserRequest
@@ -873,35 +1176,49 @@ var file_sallyport_v1_user_proto_goTypes = []any{
 	(*SetPasswordResponse)(nil),   // 10: sallyport.v1.SetPasswordResponse
 	(*DeleteUserRequest)(nil),     // 11: sallyport.v1.DeleteUserRequest
 	(*DeleteUserResponse)(nil),    // 12: sallyport.v1.DeleteUserResponse
-	(*timestamppb.Timestamp)(nil), // 13: google.protobuf.Timestamp
-	(*fieldmaskpb.FieldMask)(nil), // 14: google.protobuf.FieldMask
+	(*PortableUser)(nil),          // 13: sallyport.v1.PortableUser
+	(*ImportUsersRequest)(nil),    // 14: sallyport.v1.ImportUsersRequest
+	(*ImportUsersResponse)(nil),   // 15: sallyport.v1.ImportUsersResponse
+	(*ExportUsersRequest)(nil),    // 16: sallyport.v1.ExportUsersRequest
+	(*ExportUsersResponse)(nil),   // 17: sallyport.v1.ExportUsersResponse
+	(*timestamppb.Timestamp)(nil), // 18: google.protobuf.Timestamp
+	(*fieldmaskpb.FieldMask)(nil), // 19: google.protobuf.FieldMask
+	(*ImportProblem)(nil),         // 20: sallyport.v1.ImportProblem
 }
 var file_sallyport_v1_user_proto_depIdxs = []int32{
-	13, // 0: sallyport.v1.User.create_time:type_name -> google.protobuf.Timestamp
+	18, // 0: sallyport.v1.User.create_time:type_name -> google.protobuf.Timestamp
 	0,  // 1: sallyport.v1.CreateUserRequest.user:type_name -> sallyport.v1.User
 	0,  // 2: sallyport.v1.CreateUserResponse.user:type_name -> sallyport.v1.User
 	0,  // 3: sallyport.v1.GetUserResponse.user:type_name -> sallyport.v1.User
 	0,  // 4: sallyport.v1.ListUsersResponse.users:type_name -> sallyport.v1.User
 	0,  // 5: sallyport.v1.UpdateUserRequest.user:type_name -> sallyport.v1.User
-	14, // 6: sallyport.v1.UpdateUserRequest.update_mask:type_name -> google.protobuf.FieldMask
+	19, // 6: sallyport.v1.UpdateUserRequest.update_mask:type_name -> google.protobuf.FieldMask
 	0,  // 7: sallyport.v1.UpdateUserResponse.user:type_name -> sallyport.v1.User
-	1,  // 8: sallyport.v1.UserService.CreateUser:input_type -> sallyport.v1.CreateUserRequest
-	3,  // 9: sallyport.v1.UserService.GetUser:input_type -> sallyport.v1.GetUserRequest
-	5,  // 10: sallyport.v1.UserService.ListUsers:input_type -> sallyport.v1.ListUsersRequest
-	7,  // 11: sallyport.v1.UserService.UpdateUser:input_type -> sallyport.v1.UpdateUserRequest
-	9,  // 12: sallyport.v1.UserService.SetPassword:input_type -> sallyport.v1.SetPasswordRequest
-	11, // 13: sallyport.v1.UserService.DeleteUser:input_type -> sallyport.v1.DeleteUserRequest
-	2,  // 14: sallyport.v1.UserService.CreateUser:output_type -> sallyport.v1.CreateUserResponse
-	4,  // 15: sallyport.v1.UserService.GetUser:output_type -> sallyport.v1.GetUserResponse
-	6,  // 16: sallyport.v1.UserService.ListUsers:output_type -> sallyport.v1.ListUsersResponse
-	8,  // 17: sallyport.v1.UserService.UpdateUser:output_type -> sallyport.v1.UpdateUserResponse
-	10, // 18: sallyport.v1.UserService.SetPassword:output_type -> sallyport.v1.SetPasswordResponse
-	12, // 19: sallyport.v1.UserService.DeleteUser:output_type -> sallyport.v1.DeleteUserResponse
-	14, // [14:20] is the sub-list for method output_type
-	8,  // [8:14] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	0,  // 8: sallyport.v1.PortableUser.user:type_name -> sallyport.v1.User
+	13, // 9: sallyport.v1.ImportUsersRequest.users:type_name -> sallyport.v1.PortableUser
+	20, // 10: sallyport.v1.ImportUsersResponse.problems:type_name -> sallyport.v1.ImportProblem
+	13, // 11: sallyport.v1.ExportUsersResponse.users:type_name -> sallyport.v1.PortableUser
+	1,  // 12: sallyport.v1.UserService.CreateUser:input_type -> sallyport.v1.CreateUserRequest
+	3,  // 13: sallyport.v1.UserService.GetUser:input_type -> sallyport.v1.GetUserRequest
+	5,  // 14: sallyport.v1.UserService.ListUsers:input_type -> sallyport.v1.ListUsersRequest
+	7,  // 15: sallyport.v1.UserService.UpdateUser:input_type -> sallyport.v1.UpdateUserRequest
+	9,  // 16: sallyport.v1.UserService.SetPassword:input_type -> sallyport.v1.SetPasswordRequest
+	11, // 17: sallyport.v1.UserService.DeleteUser:input_type -> sallyport.v1.DeleteUserRequest
+	14, // 18: sallyport.v1.UserService.ImportUsers:input_type -> sallyport.v1.ImportUsersRequest
+	16, // 19: sallyport.v1.UserService.ExportUsers:input_type -> sallyport.v1.ExportUsersRequest
+	2,  // 20: sallyport.v1.UserService.CreateUser:output_type -> sallyport.v1.CreateUserResponse
+	4,  // 21: sallyport.v1.UserService.GetUser:output_type -> sallyport.v1.GetUserResponse
+	6,  // 22: sallyport.v1.UserService.ListUsers:output_type -> sallyport.v1.ListUsersResponse
+	8,  // 23: sallyport.v1.UserService.UpdateUser:output_type -> sallyport.v1.UpdateUserResponse
+	10, // 24: sallyport.v1.UserService.SetPassword:output_type -> sallyport.v1.SetPasswordResponse
+	12, // 25: sallyport.v1.UserService.DeleteUser:output_type -> sallyport.v1.DeleteUserResponse
+	15, // 26: sallyport.v1.UserService.ImportUsers:output_type -> sallyport.v1.ImportUsersResponse
+	17, // 27: sallyport.v1.UserService.ExportUsers:output_type -> sallyport.v1.ExportUsersResponse
+	20, // [20:28] is the sub-list for method output_type
+	12, // [12:20] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_user_proto_init() }
@@ -909,13 +1226,14 @@ func file_sallyport_v1_user_proto_init() {
 	if File_sallyport_v1_user_proto != nil {
 		return
 	}
+	file_sallyport_v1_role_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_user_proto_rawDesc), len(file_sallyport_v1_user_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   13,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

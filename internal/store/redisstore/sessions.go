@@ -106,3 +106,24 @@ func (l *Ledger) OfUser(ctx context.Context, user id.User, limit int) ([]*sessio
 	}
 	return slices.DeleteFunc(all, func(r *session.Record) bool { return r == nil }), nil
 }
+
+// Erase implements [session.Ledger].
+func (l *Ledger) Erase(ctx context.Context, user id.User) error {
+	const perStep = 200
+	for {
+		members, err := l.client.ZRange(ctx, userKey(user), 0, perStep-1).Result()
+		if err != nil || len(members) == 0 {
+			return err
+		}
+		keys := make([]string, len(members))
+		for i, member := range members {
+			keys[i] = sessionKey(id.Session(member))
+		}
+		if err := l.client.Del(ctx, keys...).Err(); err != nil {
+			return err
+		}
+		if err := l.client.ZRem(ctx, userKey(user), members).Err(); err != nil {
+			return err
+		}
+	}
+}

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"time"
+	"sync/atomic"
 )
 
 // database runs queries, inside the transaction of their context if it has one.
@@ -16,6 +16,8 @@ type database struct {
 	writer  *sql.DB
 	// prepared maps a statementKey to its *sql.Stmt. Queries are constants, so it stays small.
 	prepared sync.Map
+	// erased is set while the write-ahead log may still hold personal data that has been deleted.
+	erased atomic.Bool
 }
 
 type statementKey struct {
@@ -141,9 +143,9 @@ func noRows() error { return sql.ErrNoRows }
 func zeroIfMissing() error { return nil }
 
 // deleteInSteps repeats a DELETE that has a LIMIT until it finds nothing, so that other writes get their turn.
-func (d *database) deleteInSteps(ctx context.Context, query string, now time.Time) error {
+func (d *database) deleteInSteps(ctx context.Context, query string, bound int64) error {
 	for {
-		if n, err := d.exec(ctx, query, now.UnixMilli()); err != nil || n == 0 {
+		if n, err := d.exec(ctx, query, bound); err != nil || n == 0 {
 			return err
 		}
 	}

@@ -13,7 +13,7 @@ type Directory struct {
 
 // OpenDirectory opens or creates the directory in a SQLite file.
 func OpenDirectory(ctx context.Context, path string) (*Directory, error) {
-	db, err := openSQLite(ctx, path, "sqlite", "secure_delete(ON)")
+	db, err := openSQLite(ctx, path, "sqlite")
 	if err != nil {
 		return nil, err
 	}
@@ -30,8 +30,16 @@ func (d *Directory) Atomically(ctx context.Context, fn func(context.Context) err
 
 // Prune deletes what has outlived its use.
 func (d *Directory) Prune(ctx context.Context, now time.Time) error {
-	return d.db.deleteInSteps(ctx,
-		`DELETE FROM changes WHERE position IN (SELECT position FROM changes WHERE keep_until < $1 LIMIT 1000)`, now)
+	for _, query := range []string{
+		`DELETE FROM changes WHERE position IN (SELECT position FROM changes WHERE keep_until < $1 LIMIT 1000)`,
+		`DELETE FROM assignments WHERE (app_id, uid, role) IN
+			(SELECT app_id, uid, role FROM assignments WHERE expires_at <> 0 AND expires_at < $1 LIMIT 1000)`,
+	} {
+		if err := d.db.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
+			return err
+		}
+	}
+	return d.db.scrub(ctx)
 }
 
 // next returns a number that the counter never gave before. It is a row and not a sequence, so that numbers rise in

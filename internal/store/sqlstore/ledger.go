@@ -43,11 +43,11 @@ func (l *Ledger) Prune(ctx context.Context, now time.Time) error {
 		`DELETE FROM sessions WHERE rowid IN (SELECT rowid FROM sessions WHERE keep_until <= $1 LIMIT 500)`,
 		`DELETE FROM counters WHERE key IN (SELECT key FROM counters WHERE keep_until <= $1 LIMIT 2000)`,
 	} {
-		if err := l.db.deleteInSteps(ctx, query, now); err != nil {
+		if err := l.db.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
 			return err
 		}
 	}
-	return nil
+	return l.db.scrub(ctx)
 }
 
 const selectSessions = `SELECT id, version, data, keep_until, revoked, replays, last_replay_at, last_replay_address FROM sessions `
@@ -145,4 +145,10 @@ func (l *Ledger) MarkReplay(ctx context.Context, sid id.Session, at time.Time, a
 		return l.db.do(ctx, `UPDATE sessions SET replays = replays + 1, last_replay_at = $2, last_replay_address = $3 WHERE id = $1`,
 			sid, millis{&at}, address)
 	})
+}
+
+// Erase implements [session.Ledger].
+func (l *Ledger) Erase(ctx context.Context, user id.User) error {
+	defer l.db.erased.Store(true)
+	return l.commits.write(ctx, func(ctx context.Context) error { return l.db.do(ctx, `DELETE FROM sessions WHERE uid = $1`, user) })
 }

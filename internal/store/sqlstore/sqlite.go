@@ -18,7 +18,7 @@ import (
 // openSQLite opens or creates a database file and brings it up to date.
 //
 // Every commit is synced. There is one writing connection, so writers queue in Go and never meet a busy database.
-func openSQLite(ctx context.Context, path, migrations string, pragmas ...string) (*database, error) {
+func openSQLite(ctx context.Context, path, migrations string) (*database, error) {
 	// SQLite gives its journal files the mode of this one.
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
 	if err != nil {
@@ -27,7 +27,7 @@ func openSQLite(ctx context.Context, path, migrations string, pragmas ...string)
 	if err := file.Close(); err != nil {
 		return nil, err
 	}
-	pragmas = append(pragmas, "busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)")
+	pragmas := []string{"busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)"}
 	d := new(database)
 	if d.writer, err = sqlitePool(path, 1, url.Values{"_pragma": pragmas, "_txlock": {"immediate"}}); err != nil {
 		return nil, err
@@ -55,4 +55,17 @@ func sqlitePool(path string, connections int, options url.Values) (*sql.DB, erro
 	pool.SetMaxOpenConns(connections)
 	pool.SetMaxIdleConns(connections)
 	return pool, nil
+}
+
+// scrub empties the write-ahead log after an erasure. secure_delete sees to the database file itself.
+func (d *database) scrub(ctx context.Context) error {
+	if !d.erased.Swap(false) {
+		return nil
+	}
+	var busy, frames, moved int
+	err := d.writer.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &moved)
+	if err != nil || busy != 0 {
+		d.erased.Store(true)
+	}
+	return err
 }

@@ -23,7 +23,7 @@ func scanUser(scan func(...any) error) (*account.User, error) {
 // InsertUser implements [account.UserStore].
 func (d *Directory) InsertUser(ctx context.Context, user *account.User) error {
 	return d.Atomically(ctx, func(ctx context.Context) error {
-		if err := d.checkLoginFree(ctx, user); err != nil {
+		if err := d.CheckUserIsNew(ctx, user); err != nil {
 			return err
 		}
 		for given := user.ID; user.ID == 0 || (given == 0 && user.ID == account.FirstAdmin); {
@@ -35,6 +35,33 @@ func (d *Directory) InsertUser(ctx context.Context, user *account.User) error {
 		}
 		return d.db.do(ctx, `INSERT INTO users (uid, email, phone, extension, password_hash, revision, created_at, doc)
 			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`, userColumns(user)...)
+	})
+}
+
+// CheckUserIsNew implements [account.UserStore].
+func (d *Directory) CheckUserIsNew(ctx context.Context, user *account.User) error {
+	if user.ID != 0 {
+		whose, err := queryOne(ctx, d.db, scanValue[string], zeroIfMissing, `SELECT 'belongs to a user with another login' FROM users WHERE uid = $1
+			UNION ALL SELECT 'belonged to a user who was deleted' FROM deleted_users WHERE uid = $1`, user.ID)
+		if err != nil {
+			return err
+		}
+		if whose != "" {
+			return refusal.Newf(refusal.AlreadyExists, "uid %s %s", user.ID, whose)
+		}
+	}
+	return d.checkLoginFree(ctx, user)
+}
+
+// ReserveUIDs implements [account.UserStore].
+func (d *Directory) ReserveUIDs(ctx context.Context, upTo id.User) error {
+	return d.db.do(ctx, `UPDATE counters SET value = $1 WHERE name = 'user' AND value < $1`, upTo)
+}
+
+// ReplacePasswordHash implements [account.UserStore].
+func (d *Directory) ReplacePasswordHash(ctx context.Context, user id.User, old, hash string) error {
+	return d.Atomically(ctx, func(ctx context.Context) error {
+		return d.db.do(ctx, `UPDATE users SET password_hash = $3 WHERE uid = $1 AND password_hash = $2`, user, old, hash)
 	})
 }
 
@@ -72,7 +99,16 @@ func (d *Directory) checkLoginFree(ctx context.Context, user *account.User) erro
 
 // DeleteUser implements [account.UserStore].
 func (d *Directory) DeleteUser(ctx context.Context, user id.User) error {
-	return d.db.do(ctx, `DELETE FROM users WHERE uid = $1`, user)
+	return d.Atomically(ctx, func(ctx context.Context) error {
+		d.db.erased.Store(true)
+		if err := d.db.do(ctx, `DELETE FROM users WHERE uid = $1`, user); err != nil {
+			return err
+		}
+		if err := d.db.do(ctx, `INSERT INTO deleted_users (uid) VALUES ($1)`, user); err != nil {
+			return err
+		}
+		return d.eraseFromAudit(ctx, user)
+	})
 }
 
 // User implements [account.UserStore].

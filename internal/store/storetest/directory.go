@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
@@ -25,7 +26,8 @@ type Directory interface {
 	account.ApplicationStore
 	account.CredentialStore
 	account.ServiceTokenStore
-	permission.AssignmentStore
+	permission.Store
+	audit.Store
 	Prune(ctx context.Context, now time.Time) error
 }
 
@@ -46,6 +48,8 @@ func TestDirectory(t *testing.T, open func(*testing.T) Directory) {
 		"credentials and roles go with their user":           belongingsGoWithTheUser,
 		"a failed transaction leaves nothing":                failedTransactionLeavesNothing,
 		"a reader of the log misses nothing as writers race": logIsInCommitOrder,
+		"schemas and assignments come back":                  schemasAndAssignmentsComeBack,
+		"the audit log is filtered, erased and pruned":       auditIsFilteredErasedAndPruned,
 		"only expired changes are pruned":                    expiredChangesArePruned,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -89,6 +93,9 @@ func userComesBack(c directoryCase) {
 	user.PasswordHash, user.Revision = "hash", 3
 	user.Profile = account.Profile{Nick: "'); DROP TABLE users;-- ✓", Tags: []string{"a"}, OutsideApps: []int32{5}, Disabled: true}
 	check(c, c.UpdateUser(c.ctx, user))
+	user.PasswordHash = "upgraded"
+	check(c, c.ReplacePasswordHash(c.ctx, user.ID, "hash", "upgraded"))
+	check(c, c.ReplacePasswordHash(c.ctx, user.ID, "hash", "stale"))
 	other := c.addUser(account.Login{Email: "b@example.com"})
 
 	equal(c, must(c.User(c.ctx, user.ID))(c), user)
@@ -120,6 +127,10 @@ func idsAreNotReused(c directoryCase) {
 	equal(c, c.addApp("a").ID, app.ID+1)
 	_, err := c.User(c.ctx, user.ID)
 	refused(c, err, refusal.NotFound)
+	refused(c, c.InsertUser(c.ctx, user), refusal.AlreadyExists)
+	check(c, c.ReserveUIDs(c.ctx, account.FirstAdmin-1))
+	check(c, c.ReserveUIDs(c.ctx, 5))
+	equal(c, c.addUser(account.Login{}).ID, account.FirstAdmin+1)
 }
 
 func applicationsAndKeysComeBack(c directoryCase) {
@@ -163,7 +174,6 @@ func belongingsGoWithTheUser(c directoryCase) {
 	equal(c, len(must(c.CredentialsOf(c.ctx, user.ID))(c)), 0)
 	equal(c, len(must(c.AssignmentsOf(c.ctx, app.ID, user.ID))(c)), 0)
 	refused(c, c.InsertCredential(c.ctx, credential), refusal.NotFound)
-	refused(c, c.PutAssignment(c.ctx, role), refusal.NotFound)
 }
 
 func failedTransactionLeavesNothing(c directoryCase) {

@@ -217,4 +217,7 @@ func usersRecordsAreListed(c ledgerCase) {
 	c.advance(time.Minute)
 	equal(c, list(10), map[id.Session]bool{short.Session: true, root.Session: true, leaf.Session: true})
 	equal(c, list(2), map[id.Session]bool{root.Session: true, leaf.Session: true})
+	check(c, c.Erase(c.Context(), c.user))
+	equal(c, len(list(10)), 0)
+	equal(c, c.load(leaf.Session), []*session.Record{nil})
 }

@@ -2,7 +2,7 @@
 
 -- +goose Up
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) STRICT;
-INSERT INTO counters VALUES ('user', 0), ('application', 0), ('key', 0), ('change', 0);
+INSERT INTO counters VALUES ('user', 0), ('application', 0), ('key', 0), ('change', 0), ('audit', 0);
 
 CREATE TABLE changes (
   position   INTEGER PRIMARY KEY,
@@ -50,6 +50,7 @@ CREATE TABLE assignments (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX assignments_by_user ON assignments (uid);
 CREATE INDEX assignments_by_role ON assignments (app_id, role);
+CREATE INDEX assignments_by_age ON assignments (expires_at) WHERE expires_at <> 0;
 
 CREATE TABLE service_tokens (
   id         TEXT PRIMARY KEY,
@@ -58,3 +59,31 @@ CREATE TABLE service_tokens (
   doc        TEXT NOT NULL
 ) STRICT;
 CREATE INDEX service_tokens_by_app ON service_tokens (app_id);
+
+-- A uid is never used again, not even by an import.
+CREATE TABLE deleted_users (uid INTEGER PRIMARY KEY) STRICT;
+
+CREATE TABLE schemas (
+  app_id  INTEGER PRIMARY KEY REFERENCES applications ON DELETE CASCADE,
+  version INTEGER NOT NULL,
+  doc     TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE audit (
+  id        INTEGER PRIMARY KEY,
+  at        INTEGER NOT NULL,
+  queued    INTEGER NOT NULL,
+  actor     INTEGER NOT NULL,
+  actor_app INTEGER NOT NULL,
+  address   TEXT NOT NULL,
+  action    TEXT NOT NULL,
+  uid       INTEGER NOT NULL,
+  app_id    INTEGER NOT NULL,
+  target    TEXT NOT NULL,
+  old       TEXT NOT NULL,
+  new       TEXT NOT NULL
+) STRICT;
+CREATE INDEX audit_by_age ON audit (at);
+CREATE INDEX audit_by_user ON audit (uid, id) WHERE uid <> 0;
+CREATE INDEX audit_by_actor ON audit (actor, id) WHERE actor <> 0;
+CREATE INDEX audit_queued ON audit (id) WHERE queued;

@@ -1,0 +1,128 @@
+package account
+
+import (
+	"context"
+
+	"github.com/sallyport-sso/sallyport/internal/audit"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/password"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+// MaxImportBatch is the most users in one import.
+const MaxImportBatch = 1000
+
+// maxImportedUID leaves room above every imported uid for new users.
+const maxImportedUID id.User = 1 << 62
+
+// Imported is how an import went.
+type Imported struct {
+	Created, Existing int
+	// Problems has, for each user in order, why they were not taken, or nil.
+	Problems []error
+}
+
+// Import creates users with the uids and password hashes that they bring. It never changes a user who is there
+// already, so it can be repeated. Users who bring no uid get one above highest.
+func (u *Users) Import(ctx context.Context, users []*User, highest id.User, dryRun bool) (Imported, error) {
+	result := Imported{Problems: make([]error, len(users))}
+	for i, user := range users {
+		if result.Problems[i] = u.prepareImport(user); result.Problems[i] == nil {
+			highest = max(highest, user.ID)
+		}
+	}
+	importAll := func(ctx context.Context) error {
+		for i, user := range users {
+			if result.Problems[i] != nil {
+				continue
+			}
+			switch existing, err := u.importOne(ctx, user, dryRun); {
+			case refusal.IsFault(err):
+				return err
+			case err != nil:
+				result.Problems[i] = err
+			case existing:
+				result.Existing++
+			default:
+				result.Created++
+			}
+		}
+		return nil
+	}
+	if dryRun {
+		err := importAll(ctx)
+		return result, err
+	}
+	err := u.Log.Commit(ctx, func(ctx context.Context) error {
+		if highest != FirstAdmin && highest <= maxImportedUID {
+			if err := u.store.ReserveUIDs(ctx, highest); err != nil {
+				return err
+			}
+		}
+		if err := importAll(ctx); err != nil || result.Created == 0 {
+			return err
+		}
+		return u.Publish(ctx, audit.Event{Action: "user.import", After: map[string]int{"created": result.Created}})
+	})
+	return result, err
+}
+
+func (u *Users) prepareImport(user *User) error {
+	if user.ID == FirstAdmin || user.ID > maxImportedUID {
+		return refusal.Newf(refusal.InvalidArgument, "uid %s is reserved", user.ID)
+	}
+	if user.CreatedAt.IsZero() {
+		user.CreatedAt = u.Now()
+	}
+	if err := user.Normalize(); err != nil {
+		return err
+	}
+	if user.ID == 0 && user.Login == (Login{}) {
+		return refusal.New(refusal.InvalidArgument, "a service account needs a uid or a login, or a second import would make it again")
+	}
+	if user.PasswordHash == "" {
+		return nil
+	}
+	return password.CheckImported(user.PasswordHash)
+}
+
+func (u *Users) importOne(ctx context.Context, user *User, dryRun bool) (existing bool, err error) {
+	if dryRun {
+		err = u.store.CheckUserIsNew(ctx, user)
+	} else {
+		err = u.store.InsertUser(ctx, user)
+	}
+	if !refusal.Is(err, refusal.AlreadyExists) {
+		return false, err
+	}
+	// A clash with the same person is no problem: the same login, under the same uid if one is given.
+	var other *User
+	var lookErr error
+	if user.ID != 0 {
+		other, lookErr = u.store.User(ctx, user.ID)
+	} else {
+		other, lookErr = u.store.UserByLogin(ctx, user.Login)
+	}
+	switch {
+	case refusal.IsFault(lookErr):
+		return false, lookErr
+	case lookErr == nil && other.Email == user.Email && (user.Email != "" || other.Login == user.Login):
+		return true, nil
+	}
+	return false, err
+}
+
+// Export returns users by uid, with their password hashes, and records that it did. It leaves the first admin out.
+func (u *Users) Export(ctx context.Context, after id.User, limit int) ([]*User, error) {
+	users, err := u.store.UsersAfter(ctx, after, limit+1)
+	if err != nil {
+		return nil, err
+	}
+	kept := users[:0]
+	for _, user := range users {
+		if user.ID != FirstAdmin {
+			kept = append(kept, user)
+		}
+	}
+	return kept, u.Publish(ctx, audit.Event{Action: "user.export", After: map[string]id.User{"after_uid": after}})
+}

@@ -1,0 +1,141 @@
+// Package admin owns the rules that hold between admins: nobody can come by more than they hold, and an owner remains.
+package admin
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/permission"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/token"
+)
+
+// Guard judges what the holder of a token for application 1 asks for.
+type Guard struct {
+	Log         *change.Log
+	Permissions *permission.Service
+	Users       *account.Users
+	Credentials *account.Credentials
+}
+
+// Need refuses an admin who has none of the permissions.
+func (g *Guard) Need(ctx context.Context, admin id.User, anyOf ...string) error {
+	rights, err := g.Permissions.Rights(ctx, id.Sallyport, admin)
+	if err != nil || rights.Has(permission.Everything) || slices.ContainsFunc(anyOf, rights.Has) {
+		return err
+	}
+	return refusal.Newf(refusal.PermissionDenied, "this needs the permission %s in application 1", strings.Join(anyOf[:min(len(anyOf), 2)], " or "))
+}
+
+// Over makes a change to a user's account, if that user holds nothing in application 1 that the admin does not:
+// whoever can set someone's password or e-mail address can become them.
+func (g *Guard) Over(ctx context.Context, admin, user id.User, change func(context.Context) error) error {
+	return g.Log.Commit(ctx, func(ctx context.Context) error {
+		theirs, err := g.Permissions.StoredRights(ctx, id.Sallyport, user)
+		if err != nil {
+			return err
+		}
+		if len(theirs.Held) == 0 {
+			return change(ctx)
+		}
+		if err := g.checkCovers(ctx, admin, theirs.Held); err != nil {
+			return err
+		}
+		return g.keepingAnOwner(ctx, change)
+	})
+}
+
+// Assigning makes a change that gives or takes these roles. Those of application 1 must be within the admin's own
+// rights, and so must the rights of the users they concern.
+func (g *Guard) Assigning(ctx context.Context, admin id.User, roles []permission.Assignment, change func(context.Context) error) error {
+	if len(roles) == 0 || roles[0].App != id.Sallyport {
+		return change(ctx)
+	}
+	return g.Log.Commit(ctx, func(ctx context.Context) error {
+		concerned := slices.Clone(roles)
+		for _, role := range roles {
+			theirs, err := g.Permissions.StoredRights(ctx, id.Sallyport, role.User)
+			if err != nil {
+				return err
+			}
+			concerned = append(concerned, theirs.Held...)
+		}
+		if err := g.checkCovers(ctx, admin, concerned); err != nil {
+			return err
+		}
+		return g.keepingAnOwner(ctx, change)
+	})
+}
+
+func (g *Guard) checkCovers(ctx context.Context, admin id.User, roles []permission.Assignment) error {
+	own, err := g.Permissions.StoredRights(ctx, id.Sallyport, admin)
+	if err != nil {
+		return err
+	}
+	for _, role := range roles {
+		if !own.Covers(role) {
+			return refusal.Newf(refusal.PermissionDenied, "the role %.140q of user %s grants more than you hold, or for longer", role.Role, role.User)
+		}
+	}
+	return nil
+}
+
+func (g *Guard) keepingAnOwner(ctx context.Context, change func(context.Context) error) error {
+	if err := change(ctx); err != nil {
+		return err
+	}
+	for after := id.User(0); ; {
+		roles, last, err := g.Permissions.List(ctx, id.Sallyport, after, 1000)
+		if err != nil {
+			return err
+		}
+		for _, role := range roles {
+			if role.Role != permission.Owner || !role.ExpiresAt.IsZero() {
+				continue
+			}
+			if user, err := g.Users.Stored(ctx, role.User); err != nil || !user.Disabled {
+				return err
+			}
+		}
+		if after = last; last == 0 {
+			return refusal.New(refusal.Conflict, "this would leave no enabled owner whose role never expires")
+		}
+	}
+}
+
+// CheckCredential refuses a credential that the admin may not make. Make it inside [Guard.Over].
+func (g *Guard) CheckCredential(ctx context.Context, admin *token.Claims, user id.User, terms account.Terms) error {
+	needs := []string{permission.CredentialsWrite}
+	switch {
+	case user == admin.User:
+		needs = append(needs, permission.CredentialsOwn)
+	case terms.Admits(id.Sallyport): // It would carry whatever rights its user is given later.
+		needs = []string{permission.Everything}
+	}
+	if err := g.Need(ctx, admin.User, needs...); err != nil || admin.Credential == "" {
+		return err
+	}
+	parent, err := g.Credentials.Get(ctx, admin.Credential)
+	if err != nil {
+		return err
+	}
+	if !within(terms, parent.Terms) {
+		return refusal.New(refusal.PermissionDenied, "you signed in with a credential, and cannot make one with a later expiry or wider networks than it has")
+	}
+	return nil
+}
+
+func within(terms, parent account.Terms) bool {
+	if !parent.ExpiresAt.IsZero() && (terms.ExpiresAt.IsZero() || terms.ExpiresAt.After(parent.ExpiresAt)) {
+		return false
+	}
+	outside := func(network netip.Prefix) bool {
+		return !slices.ContainsFunc(parent.Networks, func(p netip.Prefix) bool { return p.Bits() <= network.Bits() && p.Overlaps(network) })
+	}
+	return len(parent.Networks) == 0 || (len(terms.Networks) > 0 && !slices.ContainsFunc(terms.Networks, outside))
+}

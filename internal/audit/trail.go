@@ -1,0 +1,116 @@
+package audit
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"sync/atomic"
+	"time"
+)
+
+// Store keeps entries.
+type Store interface {
+	// AppendAudit gives the entries rising ids, and joins the transaction of ctx if there is one. It blanks the address
+	// of a queued entry whose user has been deleted meanwhile.
+	AppendAudit(ctx context.Context, entries ...Entry) error
+	// AuditEntries returns the newest entries that match.
+	AuditEntries(ctx context.Context, filter Filter, limit int) ([]Entry, error)
+	// PruneAudit deletes the entries from before a time, and all but the newest keepQueued queued ones.
+	PruneAudit(ctx context.Context, before time.Time, keepQueued int) error
+}
+
+const (
+	// FlushInterval is how often a node should call Flush. With queueSize it caps what a flood can write.
+	FlushInterval = time.Second
+	queueSize     = 200
+	keepQueued    = 500_000
+)
+
+// Trail writes and reads the audit log.
+type Trail struct {
+	store Store
+	now   func() time.Time
+	queue chan Entry
+	// dropped is all that were ever dropped, and reported how many of them the log knows of.
+	dropped, reported atomic.Int64
+}
+
+// NewTrail returns the audit log of a directory.
+func NewTrail(store Store, now func() time.Time) *Trail {
+	return &Trail{store: store, now: now, queue: make(chan Entry, queueSize)}
+}
+
+// Record writes an event in the transaction of the change that it describes: neither can stand without the other.
+func (t *Trail) Record(ctx context.Context, event Event) error {
+	entry, err := t.entry(ctx, event)
+	if err == nil {
+		err = t.store.AppendAudit(ctx, entry)
+	}
+	if err != nil {
+		return fmt.Errorf("write %s to the audit log: %w", event.Action, err)
+	}
+	return nil
+}
+
+// Note queues an event that changes nothing and that anyone can cause. If the queue is full, it is only counted.
+func (t *Trail) Note(ctx context.Context, event Event) {
+	if entry, err := t.entry(ctx, event); err == nil {
+		entry.Queued = true
+		select {
+		case t.queue <- entry:
+			return
+		default:
+		}
+	}
+	t.dropped.Add(1)
+}
+
+// Flush writes what is queued, and how many events were dropped since the last time. Call it from one goroutine.
+func (t *Trail) Flush(ctx context.Context) error {
+	entries := make([]Entry, len(t.queue))
+	for i := range entries {
+		entries[i] = <-t.queue
+	}
+	queued, dropped := int64(len(entries)), t.dropped.Load()
+	if news := dropped - t.reported.Load(); news > 0 {
+		entries = append(entries, Entry{Time: t.now(), Queued: true, Action: "audit.drop", After: fmt.Sprintf(`{"events":%d}`, news)})
+	}
+	if len(entries) == 0 {
+		return nil
+	}
+	if err := t.store.AppendAudit(ctx, entries...); err != nil {
+		t.dropped.Add(queued)
+		return fmt.Errorf("write to the audit log: %w", err)
+	}
+	t.reported.Store(dropped)
+	return nil
+}
+
+// List returns the newest entries that match.
+func (t *Trail) List(ctx context.Context, filter Filter, limit int) ([]Entry, error) {
+	return t.store.AuditEntries(ctx, filter, limit)
+}
+
+// Prune deletes what is older than the retention, and what a flood has left past its share.
+func (t *Trail) Prune(ctx context.Context, retention time.Duration) error {
+	return t.store.PruneAudit(ctx, t.now().Add(-retention), keepQueued)
+}
+
+func (t *Trail) entry(ctx context.Context, event Event) (entry Entry, err error) {
+	entry = Entry{Time: t.now(), Action: event.Action, User: event.User, App: event.App, Target: event.Target}
+	if a, ok := ctx.Value(actorKey{}).(*actor); ok {
+		entry.Actor, entry.ActorApp, entry.Address = a.user, a.app, a.address.String()
+	}
+	if entry.Before, err = encode(event.Before); err == nil {
+		entry.After, err = encode(event.After)
+	}
+	return entry, err
+}
+
+func encode(value any) (string, error) {
+	if value == nil {
+		return "", nil
+	}
+	text, err := json.Marshal(value)
+	return string(text), err
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/rolefile"
+)
+
+func (c *invocation) roleImport(roles pb.RoleServiceClient) *cobra.Command {
+	request := &pb.ImportAssignmentsRequest{}
+	var options importOptions
+	cmd := verb("import FILE", "Grant the roles in a JSON file; if any has a problem, none", 1, func(ctx context.Context, args []string) error {
+		file, err := c.openImport(ctx, args[0], options)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		entries, err := rolefile.ReadAssignments(file, options.encoding, options.dateOrder())
+		if err != nil {
+			return fileError(args[0], err)
+		}
+		run := assignmentImport{roles: roles, app: request.GetAppId(), problems: &problems{c: c}}
+		entries = run.readable(entries)
+		granted, err := run.send(ctx, entries, true)
+		if err != nil {
+			return err
+		}
+		if run.problems.count > 0 {
+			granted = 0
+		} else if !options.dryRun {
+			if granted, err = run.send(ctx, entries, false); err != nil {
+				return fmt.Errorf("stopped after granting %d roles, and is safe to run again: %w", granted, err)
+			}
+		}
+		return run.problems.finish(options, object{"granted": granted}, fmt.Sprintf("%d roles granted", granted))
+	})
+	options.bind(cmd)
+	return forApp(cmd, request)
+}
+
+type assignmentImport struct {
+	roles    pb.RoleServiceClient
+	app      int32
+	problems *problems
+}
+
+// readable reports the entries that cannot be read or that disagree, and returns the others, each once.
+func (a assignmentImport) readable(entries []rolefile.Entry) []rolefile.Entry {
+	seen := map[[2]string]rolefile.Entry{}
+	return slices.DeleteFunc(entries, func(entry rolefile.Entry) bool {
+		if entry.Problem != nil {
+			a.problems.add(entry.Line, entry.Problem.Error())
+			return true
+		}
+		key := [2]string{entry.Assignment.GetUid(), entry.Assignment.GetRole()}
+		first, repeated := seen[key]
+		if !repeated {
+			seen[key] = entry
+		} else if first.Assignment.GetExpireTime().GetSeconds() != entry.Assignment.GetExpireTime().GetSeconds() {
+			a.problems.add(entry.Line, fmt.Sprintf("user %s has the role %q on line %d too, with another expiry", key[0], key[1], first.Line))
+		}
+		return repeated
+	})
+}
+
+func (a assignmentImport) send(ctx context.Context, entries []rolefile.Entry, dryRun bool) (granted int, err error) {
+	for batch := range slices.Chunk(entries, batchItems) {
+		request := &pb.ImportAssignmentsRequest{AppId: a.app, DryRun: dryRun}
+		for _, entry := range batch {
+			request.Assignments = append(request.Assignments, entry.Assignment)
+		}
+		reply, err := a.roles.ImportAssignments(ctx, request)
+		if err != nil {
+			return granted, err
+		}
+		granted += int(reply.GetGranted())
+		for _, problem := range reply.GetProblems() {
+			a.problems.add(batch[problem.GetIndex()].Line, problem.GetMessage())
+		}
+	}
+	return granted, nil
+}
+
+func (c *invocation) roleExport(roles pb.RoleServiceClient) *cobra.Command {
+	request := &pb.ListAssignmentsRequest{}
+	return forApp(verb("export", "Print the roles held in an application, as role import reads them", 0, func(ctx context.Context, _ []string) error {
+		all, err := allPages(func(size int32, token string) ([]*pb.Assignment, string, error) {
+			request.PageSize, request.PageToken = size, token
+			reply, err := roles.ListAssignments(ctx, request)
+			return reply.GetAssignments(), reply.GetNextPageToken(), err
+		})
+		if err != nil {
+			return err
+		}
+		return rolefile.WriteAssignments(c.stdout, all)
+	}), request)
+}

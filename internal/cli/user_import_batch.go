@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/userfile"
+)
+
+const progressEvery = 2 * time.Second
+
+// userImport sends a file's rows to the server, and holds one batch of them at a time.
+type userImport struct {
+	c        *invocation
+	users    pb.UserServiceClient
+	survey   userfile.Survey
+	dryRun   bool
+	problems *problems
+
+	// batch has the bad rows too, so that problems are reported in the file's order.
+	batch []userfile.Row
+	bytes int
+
+	done, created, existing int
+	lastProgress            time.Time
+}
+
+func (u *userImport) all(ctx context.Context, rows *userfile.Reader, seen *userfile.Seen) error {
+	for {
+		row, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			return u.send(ctx)
+		} else if err != nil {
+			return err
+		}
+		size := proto.Size(row.User)
+		if size > batchBytes {
+			row.Problem = fmt.Errorf("the row is larger than %d KiB", batchBytes>>10)
+		}
+		if row.Problem == nil {
+			if err := seen.Add(&row); err != nil {
+				return err
+			}
+		}
+		if len(u.batch) == batchItems || u.bytes+size > batchBytes {
+			if err := u.send(ctx); err != nil {
+				return err
+			}
+		}
+		u.batch, u.bytes = append(u.batch, row), u.bytes+size
+	}
+}
+
+func (u *userImport) send(ctx context.Context) error {
+	request := &pb.ImportUsersRequest{DryRun: u.dryRun, HighestUid: u.survey.HighestUID}
+	var sent []*userfile.Row
+	for i, row := range u.batch {
+		if row.Problem == nil {
+			request.Users, sent = append(request.Users, row.User), append(sent, &u.batch[i])
+		}
+	}
+	if len(sent) > 0 {
+		reply, err := u.users.ImportUsers(ctx, request)
+		if err != nil {
+			return err
+		}
+		u.created += int(reply.GetCreated())
+		u.existing += int(reply.GetExisting())
+		for _, problem := range reply.GetProblems() {
+			sent[problem.GetIndex()].Problem = errors.New(problem.GetMessage())
+		}
+	}
+	for _, row := range u.batch {
+		if row.Problem != nil {
+			u.problems.add(row.Line, row.Problem.Error())
+		}
+	}
+	u.done += len(u.batch)
+	u.batch, u.bytes = u.batch[:0], 0
+	if u.done < u.survey.Rows && time.Since(u.lastProgress) >= progressEvery {
+		u.c.notef("%d of %d rows (%d%%)", u.done, u.survey.Rows, 100*u.done/u.survey.Rows)
+		u.lastProgress = time.Now()
+	}
+	return nil
+}

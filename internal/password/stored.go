@@ -1,0 +1,92 @@
+package password
+
+import (
+	"crypto/subtle"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const (
+	maxHashBytes = 512
+	minSaltBytes = 4
+	// A shorter key could be matched by a wrong password.
+	minKeyBytes = 16
+	maxKeyBytes = 128
+)
+
+// matcher checks passwords against one stored hash.
+type matcher func(password string) bool
+
+// Matches reports whether a password is the one behind a hash, Sallyport's own or an imported one. An empty or
+// unreadable hash matches nothing, and takes as long as one of Sallyport's own.
+func (Turn) Matches(hash, password string) bool {
+	matches, err := parse(hash)
+	if err != nil {
+		hashWithSalt(password, make([]byte, saltBytes))
+		return false
+	}
+	return matches(password)
+}
+
+// CheckImported refuses a hash that cannot be checked, or only at an absurd cost. It does no hashing.
+func CheckImported(hash string) error {
+	if _, err := parse(hash); err != nil {
+		return refusal.Newf(refusal.InvalidArgument, "the password hash %v", err)
+	}
+	return nil
+}
+
+// IsCurrent reports whether a hash has the form and cost of a new one, so that replacing it would gain nothing.
+func IsCurrent(hash string) bool {
+	rest, ok := strings.CutPrefix(hash, currentPrefix)
+	salt, key, _ := strings.Cut(rest, "$")
+	return ok && len(unbase64(salt)) == saltBytes && len(unbase64(key)) == keyBytes
+}
+
+// parse's errors complete "the password hash ...". They never quote it: it may be a password in the wrong column.
+func parse(hash string) (matcher, error) {
+	switch {
+	case len(hash) > maxHashBytes:
+		return nil, fmt.Errorf("is longer than %d bytes", maxHashBytes)
+	case strings.HasPrefix(hash, "$argon2"), strings.HasPrefix(hash, "argon2$"): // Django puts its own label first.
+		return parseArgon2(strings.TrimPrefix(hash, "argon2"))
+	case strings.HasPrefix(hash, "$2"), strings.HasPrefix(hash, "bcrypt$"):
+		return parseBcrypt(strings.TrimPrefix(hash, "bcrypt$"))
+	case strings.HasPrefix(hash, "$pbkdf2"), strings.HasPrefix(hash, "pbkdf2"):
+		return parsePBKDF2(hash)
+	}
+	if blob := unbase64(hash); isASPNet(blob) {
+		return parseASPNet(blob)
+	}
+	return nil, errors.New("is not bcrypt, Argon2 or PBKDF2 in a known format")
+}
+
+func keyMatcher(salt, key []byte, derive func(password string) []byte) (matcher, error) {
+	if len(salt) < minSaltBytes {
+		return nil, fmt.Errorf("has a salt that is damaged or shorter than %d bytes", minSaltBytes)
+	}
+	if len(key) < minKeyBytes || len(key) > maxKeyBytes {
+		return nil, fmt.Errorf("has a key that is damaged or not %d to %d bytes long", minKeyBytes, maxKeyBytes)
+	}
+	return func(password string) bool { return subtle.ConstantTimeCompare(derive(password), key) == 1 }, nil
+}
+
+// cost reads digits. A number past 32 bits gives the largest that fits, so a product of two cannot overflow.
+func cost(digits string) uint64 {
+	n, _ := strconv.ParseUint(digits, 10, 32)
+	return n
+}
+
+// unbase64 takes padding or none, and passlib's "." for "+". Damaged text gives nil.
+func unbase64(text string) []byte {
+	decoded, err := base64.RawStdEncoding.DecodeString(strings.ReplaceAll(strings.TrimRight(text, "="), ".", "+"))
+	if err != nil {
+		return nil
+	}
+	return decoded
+}

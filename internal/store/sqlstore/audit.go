@@ -1,0 +1,84 @@
+package sqlstore
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/audit"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+)
+
+const auditColumns = `id, at, queued, actor, actor_app, address, action, uid, app_id, target, old, new`
+
+func auditValues(e *audit.Entry) []any {
+	return []any{&e.ID, millis{&e.Time}, &e.Queued, &e.Actor, &e.ActorApp, &e.Address, &e.Action, &e.User, &e.App, &e.Target, &e.Before, &e.After}
+}
+
+// AppendAudit implements [audit.Store].
+func (d *Directory) AppendAudit(ctx context.Context, entries ...audit.Entry) error {
+	return d.Atomically(ctx, func(ctx context.Context) (err error) {
+		for _, e := range entries {
+			if e.Queued && e.User != 0 {
+				if _, err := d.User(ctx, e.User); refusal.Is(err, refusal.NotFound) {
+					e.Address = ""
+				} else if err != nil {
+					return err
+				}
+			}
+			if e.ID, err = d.next(ctx, "audit"); err != nil {
+				return err
+			}
+			err = d.db.do(ctx, `INSERT INTO audit (`+auditColumns+`) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`, auditValues(&e)...)
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// AuditEntries implements [audit.Store].
+func (d *Directory) AuditEntries(ctx context.Context, f audit.Filter, limit int) ([]audit.Entry, error) {
+	conditions, args := []string{"TRUE"}, []any{limit}
+	where := func(given bool, condition string, value any) {
+		if given {
+			args = append(args, value)
+			conditions = append(conditions, fmt.Sprintf(condition, len(args)))
+		}
+	}
+	// An id of zero is never asked for. Saying so lets the partial indexes serve.
+	where(f.Actor != 0, "actor = $%d AND actor <> 0", f.Actor)
+	where(f.User != 0, "uid = $%d AND uid <> 0", f.User)
+	where(f.App != 0, "app_id = $%d", f.App)
+	where(strings.Contains(f.Action, "."), "action = $%d", f.Action)
+	where(f.Action != "" && !strings.Contains(f.Action, "."), "substr(action, 1, length($%[1]d)) = $%[1]d", f.Action+".")
+	where(!f.Since.IsZero(), "at >= $%d", f.Since.UnixMilli())
+	where(!f.Until.IsZero(), "at < $%d", f.Until.UnixMilli())
+	where(f.BeforeID != 0, "id < $%d", f.BeforeID)
+	return queryAll(ctx, d.db, func(scan func(...any) error) (e audit.Entry, err error) {
+		err = scan(auditValues(&e)...)
+		return e, err
+	}, `SELECT `+auditColumns+` FROM audit WHERE `+strings.Join(conditions, " AND ")+` ORDER BY id DESC LIMIT $1`, args...)
+}
+
+// PruneAudit implements [audit.Store].
+func (d *Directory) PruneAudit(ctx context.Context, before time.Time, keepQueued int) error {
+	err := d.db.deleteInSteps(ctx, `DELETE FROM audit WHERE id IN (SELECT id FROM audit WHERE at < $1 LIMIT 1000)`, before.UnixMilli())
+	if err != nil {
+		return err
+	}
+	newestExtra, err := queryOne(ctx, d.db, scanValue[int64], zeroIfMissing, `SELECT id FROM audit WHERE queued ORDER BY id DESC LIMIT 1 OFFSET $1`, keepQueued)
+	if err != nil || newestExtra == 0 {
+		return err
+	}
+	return d.db.deleteInSteps(ctx, `DELETE FROM audit WHERE id IN (SELECT id FROM audit WHERE queued AND id <= $1 LIMIT 1000)`, newestExtra)
+}
+
+// eraseFromAudit keeps that something happened to a user, and drops what it says about them and where they were.
+func (d *Directory) eraseFromAudit(ctx context.Context, user id.User) error {
+	return d.db.do(ctx, `UPDATE audit SET old = '', new = '', address = CASE WHEN actor IN (0, uid) THEN '' ELSE address END
+		WHERE uid = $1 AND uid <> 0`, user)
+}
