@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -52,7 +51,7 @@ func (c *invocation) schema() *cobra.Command {
 }
 
 func (c *invocation) readSchema(path string, into *pb.MetaSchemaRequest) error {
-	var source io.Reader = c.stdin
+	source := c.stdin
 	if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {
