@@ -49,6 +49,7 @@ type Settings struct {
 	Env            []string `json:"env,omitempty"`
 	HandoffTargets []id.App `json:"handoff_targets,omitempty"`
 	RevokeOnReplay bool     `json:"revoke_on_replay,omitempty"`
+	RequireDPoP    bool     `json:"require_dpop,omitempty"`
 	AccessTTL      int32    `json:"access_token_ttl,omitempty"`
 	MaxAccessTTL   int32    `json:"max_access_token_ttl,omitempty"`
 	RefreshTTL     int32    `json:"refresh_token_ttl,omitempty"`
@@ -98,6 +99,9 @@ func (a *Application) checkGrants(m *mistakes) {
 		if !slices.Contains(allGrants(), grant) {
 			m.addf("there is no grant %.40q; there are %v", grant, allGrants())
 		}
+	}
+	if a.ID == id.Sallyport && a.RequireDPoP {
+		m.addf("application 1 cannot require DPoP: the command line and the console do not use it")
 	}
 	if a.Public && a.Allows(GrantClientCredentials) {
 		m.addf("a public application has no secret, so it cannot have the client_credentials grant")

@@ -3,6 +3,7 @@ package account
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
@@ -36,7 +37,7 @@ type ServiceTokenStore interface {
 	// PutServiceToken adds or replaces one. An application that does not exist is a NotFound refusal.
 	PutServiceToken(ctx context.Context, t *ServiceToken) error
 	ServiceToken(ctx context.Context, t id.ServiceToken) (*ServiceToken, error)
-	// ServiceTokensOf returns an application's tokens, by id.
+	// ServiceTokensOf returns an application's tokens, or all for zero, by id.
 	ServiceTokensOf(ctx context.Context, app id.App) ([]*ServiceToken, error)
 }
 
@@ -149,10 +150,25 @@ func (s *ServiceTokens) Revoke(ctx context.Context, app id.App, tokenID id.Servi
 	})
 }
 
+// SignedBy returns the live tokens that a key signed.
+func (s *ServiceTokens) SignedBy(ctx context.Context, kid id.Key) ([]*ServiceToken, error) {
+	all, err := s.store.ServiceTokensOf(ctx, 0)
+	return slices.DeleteFunc(all, func(t *ServiceToken) bool { return t.Key != kid || t.CheckLive(s.Now()) != nil }), err
+}
+
+// RevokeSignedBy ends every token that a key signed.
+func (s *ServiceTokens) RevokeSignedBy(ctx context.Context, kid id.Key) error {
+	return s.revokeEach(ctx, func(ctx context.Context) ([]*ServiceToken, error) { return s.SignedBy(ctx, kid) })
+}
+
 // RevokeAllOf ends every token of an application.
 func (s *ServiceTokens) RevokeAllOf(ctx context.Context, app id.App) error {
+	return s.revokeEach(ctx, func(ctx context.Context) ([]*ServiceToken, error) { return s.Of(ctx, app) })
+}
+
+func (s *ServiceTokens) revokeEach(ctx context.Context, list func(context.Context) ([]*ServiceToken, error)) error {
 	return s.Log.Commit(ctx, func(ctx context.Context) error {
-		held, err := s.Of(ctx, app)
+		held, err := list(ctx)
 		for i := 0; i < len(held) && err == nil; i++ {
 			err = s.revoke(ctx, held[i])
 		}

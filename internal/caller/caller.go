@@ -2,14 +2,9 @@
 package caller
 
 import (
-	"encoding/base64"
 	"net/netip"
-	"net/url"
 	"slices"
 	"strings"
-
-	"github.com/sallyport-sso/sallyport/internal/account"
-	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 // Headers gives the values of an HTTP header or of a gRPC metadata key.
@@ -31,6 +26,18 @@ func (h Headers) Authorization(scheme string) (string, bool) {
 	}
 	return strings.TrimSpace(value), true
 }
+
+// Bearer returns the token in the Authorization header. Under either scheme, one that is bound to a key needs a proof.
+func (h Headers) Bearer() string {
+	if text, ok := h.Authorization("Bearer"); ok {
+		return text
+	}
+	text, _ := h.Authorization("DPoP")
+	return text
+}
+
+// Proof returns the DPoP header. Two are joined, which is no proof and so is refused, where none might be allowed.
+func (h Headers) Proof() string { return strings.Join(h("DPoP"), ",") }
 
 // Address is the socket's peer or, behind trusted proxies, the rightmost address in X-Forwarded-For that is not one
 // of them. Whatever stands further left was written by the client.
@@ -61,35 +68,4 @@ func parseAddress(text string) (netip.Addr, bool) {
 		address, err = netip.ParseAddr(strings.Trim(text, "[]"))
 	}
 	return address.Unmap().WithZone(""), err == nil
-}
-
-// Client returns the ways to read how an application named itself, in Basic or in the request's own fields.
-// RFC 6749 form-encodes the two halves of Basic and many clients do not, so both readings are given.
-func Client(headers Headers, clientID, secret string) ([]account.ClientAuth, error) {
-	clientID = strings.TrimSpace(clientID)
-	encoded, isBasic := headers.Authorization("Basic")
-	if !isBasic {
-		if clientID == "" {
-			return nil, nil
-		}
-		return []account.ClientAuth{{ClientID: clientID, Secret: secret}}, nil
-	}
-	decoded, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(encoded, "="))
-	basicID, basicSecret, found := strings.Cut(string(decoded), ":")
-	if err != nil || !found {
-		return nil, refusal.New(refusal.ClientInvalid, "Basic must hold client_id:client_secret in base64")
-	}
-	readings := []account.ClientAuth{{ClientID: basicID, Secret: basicSecret}}
-	unescapedID, errID := url.QueryUnescape(basicID)
-	unescapedSecret, errSecret := url.QueryUnescape(basicSecret)
-	if unescaped := (account.ClientAuth{ClientID: unescapedID, Secret: unescapedSecret}); errID == nil && errSecret == nil && unescaped != readings[0] {
-		readings = append(readings, unescaped)
-	}
-	readings = slices.DeleteFunc(readings, func(r account.ClientAuth) bool {
-		return (clientID != "" && r.ClientID != clientID) || (secret != "" && r.Secret != secret)
-	})
-	if len(readings) == 0 {
-		return nil, refusal.New(refusal.InvalidArgument, "Basic and the body name different clients or secrets")
-	}
-	return readings, nil
 }

@@ -29,6 +29,7 @@ func appFields() []field {
 		{"access-token-ttl", "access_token_ttl", "life of a bound token from a sign-in; 0 for the server's setting"},
 		{"max-access-token-ttl", "max_access_token_ttl", "longest life that a client may ask for"},
 		{"refresh-token-ttl", "refresh_token_ttl", "life of a refresh token; 0 for the server's setting"},
+		{"require-dpop", "require_dpop", "give a user's token only to a client that proves a key"},
 		{"refresh-grace", "refresh_grace", "how long a repeated refresh token gets the same successor"},
 		{"ext-names", "ext_names", "names that it may set in the ext claim"},
 		// Not --handoff-ttl, whose variable sets the server's default.

@@ -14,7 +14,7 @@ import (
 func (c *invocation) key() *cobra.Command {
 	keys := pb.NewKeyServiceClient(c.admin())
 	return noun("key", "Manage signing keys, and applications' own keys",
-		c.keyList(keys), c.keyAdd(keys),
+		c.keyList(keys), c.keyAdd(keys), c.keyRotate(keys),
 		verb("withdraw KID", "End a key and every token that it signed", 1, func(ctx context.Context, args []string) error {
 			if _, err := keys.WithdrawKey(ctx, &pb.WithdrawKeyRequest{Kid: args[0]}); err != nil {
 				return err
@@ -34,11 +34,26 @@ func (c *invocation) keyList(keys pb.KeyServiceClient) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printList(c, all, []string{"KID", "APPLICATION", "STATE", "CREATED"}, func(k *pb.Key) []string {
-			return []string{k.GetKid(), fmt.Sprint(k.GetAppId()), k.GetState(), formatTime(k.GetCreateTime())}
+		return printList(c, all, []string{"KID", "APPLICATION", "STATE", "CREATED", "SIGNS FROM", "SIGNS UNTIL"}, func(k *pb.Key) []string {
+			return []string{k.GetKid(), fmt.Sprint(k.GetAppId()), k.GetState(), formatTime(k.GetCreateTime()),
+				formatTime(k.GetSignStartTime()), formatTime(k.GetSignEndTime())}
 		})
 	})
 	bindFields(cmd, request, field{"app", "app_id", "`ID` of the application whose keys to list (default: Sallyport's own)"})
+	return cmd
+}
+
+func (c *invocation) keyRotate(keys pb.KeyServiceClient) *cobra.Command {
+	request := &pb.RotateKeyRequest{}
+	cmd := verb("rotate", "Publish the next signing key, which takes over after --key-lead", 0, func(ctx context.Context, _ []string) error {
+		reply, err := keys.RotateKey(ctx, request)
+		if err != nil {
+			return err
+		}
+		key := reply.GetKey()
+		return c.printf(apiJSON{key}, "Key %s is published, and signs from %s.", key.GetKid(), formatTime(key.GetSignStartTime()))
+	})
+	bindFields(cmd, request, field{"now", "now", "take over in a second, before outside caches have it"})
 	return cmd
 }
 

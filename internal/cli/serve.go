@@ -49,6 +49,8 @@ func (c *invocation) serve() *cobra.Command {
 	flags.DurationVar(&config.RefreshTTL, "refresh-ttl", config.RefreshTTL, "life of a refresh token")
 	flags.DurationVar(&config.ChainTTL, "chain-ttl", config.ChainTTL, "life of a whole chain, from its first sign-in")
 	flags.DurationVar(&config.AuditRetention, "audit-retention", config.AuditRetention, "how long the audit log keeps an event")
+	flags.DurationVar(&config.KeyRotation, "key-rotation", config.KeyRotation, "how long a key signs; 0 to rotate only on command")
+	flags.DurationVar(&config.KeyLead, "key-lead", config.KeyLead, "how long a key is published before it signs")
 	flags.IntVar(&config.GrantRate, "grant-rate", config.GrantRate, "grants a minute for one user in one application")
 	flags.IntVar(&config.ClientRate, "client-rate", config.ClientRate, "grants a minute for one application")
 	flags.IntVar(&config.GuessLimit, "guess-limit", config.GuessLimit, "wrong passwords in five minutes for one account from one address")

@@ -13,7 +13,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
-	"github.com/sallyport-sso/sallyport/internal/rpc"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 // envelope gives the HTTP status and the JSON body of a refusal.
@@ -28,14 +28,7 @@ type refusalBody struct {
 
 // refusePlain is the envelope of the permissions and admin APIs.
 func refusePlain(_ *http.Request, refused *refusal.Error) (int, any) {
-	return httpStatus(refused.Reason), refusalBody{"ERROR", refused.Message, refused.Reason}
-}
-
-func httpStatus(reason refusal.Reason) int {
-	if reason == refusal.TooLarge {
-		return http.StatusRequestEntityTooLarge
-	}
-	return runtime.HTTPStatusFromCode(rpc.Code(reason))
+	return wire.HTTPStatus(refused.Reason), refusalBody{"ERROR", refused.Message, refused.Reason}
 }
 
 // isLimitOrFault reports the statuses that every envelope keeps.
@@ -70,20 +63,9 @@ func (e envelope) write(w http.ResponseWriter, r *http.Request, refused *refusal
 		header.Set("Retry-After", "1")
 	}
 	if code == http.StatusUnauthorized {
-		header.Set("WWW-Authenticate", challenge(refused.Reason))
+		header.Set("WWW-Authenticate", wire.Challenge(refused.Reason))
 	}
 	writeJSON(w, code, body)
-}
-
-func challenge(reason refusal.Reason) string {
-	switch reason {
-	case refusal.ClientMissing, refusal.ClientInvalid:
-		return `Basic realm="sallyport"`
-	case refusal.Unauthenticated:
-		return `Bearer realm="sallyport"`
-	default:
-		return `Bearer realm="sallyport", error="invalid_token"`
-	}
 }
 
 func handleNoRoute(_ context.Context, _ *runtime.ServeMux, _ runtime.Marshaler, w http.ResponseWriter, _ *http.Request, code int) {

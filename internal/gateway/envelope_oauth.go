@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 // oauthBody is RFC 6749's error, with RingCentral's list and our reason code.
@@ -23,7 +24,7 @@ type codedError struct {
 // refuseOAuth answers a bad grant with 400 and never 401, which RingCentral's SDK would repeat.
 func refuseOAuth(_ *http.Request, refused *refusal.Error) (int, any) {
 	name, errorCode := oauthError(refused.Reason)
-	code := httpStatus(refused.Reason)
+	code := wire.HTTPStatus(refused.Reason)
 	if !isLimitOrFault(code) && name != "invalid_client" {
 		code = http.StatusBadRequest
 	}
@@ -51,6 +52,8 @@ func oauthError(reason refusal.Reason) (name, errorCode string) {
 		return "temporarily_unavailable", "CMN-301"
 	case refusal.Unavailable, refusal.Overloaded, refusal.SpendFailed:
 		return "temporarily_unavailable", string(reason)
+	case refusal.ProofInvalid:
+		return "invalid_dpop_proof", string(reason)
 	case refusal.ScopeNotAllowed:
 		return "invalid_scope", string(reason)
 	case refusal.InvalidArgument, refusal.TooLarge, refusal.NotFound, refusal.PermissionDenied:

@@ -5,11 +5,12 @@ import (
 	"path"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 // refuseSSO is Gaijin's envelope. Its clients read "status", so a refusal is HTTP 200.
 func refuseSSO(r *http.Request, refused *refusal.Error) (int, any) {
-	code := httpStatus(refused.Reason)
+	code := wire.HTTPStatus(refused.Reason)
 	if !isLimitOrFault(code) {
 		code = http.StatusOK
 	}

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/rpc"
 )
 
 // api is a set of routes that share a way to read bodies and to refuse.
@@ -56,7 +57,11 @@ func apis() []api {
 }
 
 // Mount adds the REST routes, served through conn, to a mux.
-func Mount(routes *http.ServeMux, conn grpc.ClientConnInterface) error {
+func Mount(routes *http.ServeMux, conn *rpc.Local) error {
+	routes.Handle("GET /api/revocations", receive(serveEvents(conn), refusePlain))
+	forwardAuth := serveForwardAuth(pb.NewVerifierServiceClient(conn))
+	routes.Handle("/api/verify", forwardAuth)
+	routes.Handle("/api/verify/", forwardAuth)
 	for _, a := range apis() {
 		mux := runtime.NewServeMux(
 			runtime.WithMarshalerOption(runtime.MIMEWildcard, a.marshaler),

@@ -9,10 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
-	"github.com/sallyport-sso/sallyport/internal/revocation"
 )
 
 const (
@@ -47,10 +45,7 @@ func (r *Ring) AddApplicationKey(ctx context.Context, app id.App, publicPEM stri
 		if key.ID, err = r.store.NextKeyID(ctx); err != nil {
 			return err
 		}
-		if err := r.store.PutKey(ctx, key); err != nil {
-			return err
-		}
-		return r.Publish(ctx, key.event("key.create"), change.Entry{Kind: change.KeysChanged})
+		return r.put(ctx, "key.create", key)
 	})
 	return key, privatePEM, err
 }
@@ -90,44 +85,4 @@ func parsePublicKey(text string) (*rsa.PublicKey, error) {
 func (r *Ring) storedLive(ctx context.Context, owner id.App) ([]Key, error) {
 	keys, err := r.store.Keys(ctx)
 	return slices.DeleteFunc(keys, func(k Key) bool { return k.Owner != owner || !k.WithdrawnAt.IsZero() }), err
-}
-
-// Withdraw ends a key and every token that it signed.
-func (r *Ring) Withdraw(ctx context.Context, kid id.Key) error {
-	owner, err := r.OwnerOf(kid)
-	if err != nil {
-		return err
-	}
-	if owner == id.Sallyport {
-		return refusal.New(refusal.Conflict, "this is the only signing key")
-	}
-	return r.withdrawWhere(ctx, owner, func(key Key) bool { return key.ID == kid })
-}
-
-// WithdrawAllOf ends an application's own keys.
-func (r *Ring) WithdrawAllOf(ctx context.Context, app id.App) error {
-	return r.withdrawWhere(ctx, app, func(Key) bool { return true })
-}
-
-func (r *Ring) withdrawWhere(ctx context.Context, owner id.App, chosen func(Key) bool) error {
-	return r.Log.Commit(ctx, func(ctx context.Context) error {
-		keys, err := r.storedLive(ctx, owner)
-		if err != nil {
-			return err
-		}
-		for _, key := range keys {
-			if !chosen(key) {
-				continue
-			}
-			key.WithdrawnAt, key.Sealed = r.Now(), nil
-			if err := r.store.PutKey(ctx, key); err != nil {
-				return err
-			}
-			entry := change.Entry{Kind: change.KeyWithdrawn, Subject: key.ID.String(), KeepUntil: revocation.KeepUntil(r.Now())}
-			if err := r.Publish(ctx, key.event("key.withdraw"), entry); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }

@@ -28,8 +28,40 @@ type Key struct {
 	Sealed      []byte    `json:"sealed,omitempty"`
 	CreatedAt   time.Time `json:"created_at"`
 	SignsFrom   time.Time `json:"signs_from,omitzero"`
+	SignsUntil  time.Time `json:"signs_until,omitzero"`
+	RetiredAt   time.Time `json:"retired_at,omitzero"`
 	WithdrawnAt time.Time `json:"withdrawn_at,omitzero"`
 }
+
+// State is where a key stands in its life.
+type State string
+
+// A key is published in the first three states.
+const (
+	Waiting   State = "waiting"
+	Signing   State = "signing"
+	Verifying State = "verifying"
+	Retired   State = "retired"
+	Withdrawn State = "withdrawn"
+)
+
+// State is where the key stands at a time.
+func (k *Key) State(now time.Time) State {
+	switch {
+	case !k.WithdrawnAt.IsZero():
+		return Withdrawn
+	case !k.RetiredAt.IsZero():
+		return Retired
+	case now.Before(k.SignsFrom):
+		return Waiting
+	case k.SignsUntil.IsZero() || now.Before(k.SignsUntil):
+		return Signing
+	default:
+		return Verifying
+	}
+}
+
+func (k *Key) isPublished() bool { return k.WithdrawnAt.IsZero() && k.RetiredAt.IsZero() }
 
 // Store keeps keys.
 type Store interface {

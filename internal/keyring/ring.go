@@ -65,39 +65,26 @@ func (r *Ring) Reload(ctx context.Context) error {
 	return nil
 }
 
-// EnsureKey makes the first signing key, unless there is one.
-func (r *Ring) EnsureKey(ctx context.Context) error {
-	if len(*r.keys.Load()) > 0 {
-		return nil
+// Sign signs claims with the key whose turn it is.
+func (r *Ring) Sign(claims token.Claims) (string, error) {
+	key := r.signing()
+	if key == nil {
+		return "", errors.New("there is no signing key")
 	}
-	private, err := generate()
-	if err != nil {
-		return err
-	}
-	return r.Log.Commit(ctx, func(ctx context.Context) error {
-		if keys, err := r.store.Keys(ctx); err != nil || len(keys) > 0 {
-			return err
-		}
-		key := Key{Owner: id.Sallyport, Public: x509.MarshalPKCS1PublicKey(&private.PublicKey), CreatedAt: r.Now(), SignsFrom: r.Now()}
-		if key.ID, err = r.store.NextKeyID(ctx); err != nil {
-			return err
-		}
-		key.Sealed = r.master.Seal(key.label(), x509.MarshalPKCS1PrivateKey(private))
-		if err := r.store.PutKey(ctx, key); err != nil {
-			return err
-		}
-		return r.Publish(ctx, key.event("key.create"), change.Entry{Kind: change.KeysChanged})
-	})
+	return token.Sign(claims, key.ID, key.signer)
 }
 
-// Sign signs claims with the newest key.
-func (r *Ring) Sign(claims token.Claims) (string, error) {
-	for _, key := range slices.Backward(*r.keys.Load()) {
-		if key.signer != nil {
-			return token.Sign(claims, key.ID, key.signer)
+// signing returns the newest key whose time has come or, on a node whose clock is behind, the first that is waiting.
+func (r *Ring) signing() (key *loaded) {
+	now := r.Now()
+	for _, candidate := range slices.Backward(*r.keys.Load()) {
+		if candidate.signer != nil {
+			if key = candidate; !now.Before(key.SignsFrom) {
+				break
+			}
 		}
 	}
-	return "", errors.New("there is no signing key")
+	return key
 }
 
 // Verify checks a token's signature, issuer and kind, but not the clock.
@@ -113,7 +100,7 @@ func (r *Ring) Verify(text string, kind token.Kind) (*token.Claims, error) {
 func (r *Ring) Published(owner id.App) []*token.PublicKey {
 	var published []*token.PublicKey
 	for _, key := range *r.keys.Load() {
-		if key.Owner == owner && key.WithdrawnAt.IsZero() {
+		if key.Owner == owner && key.isPublished() {
 			published = append(published, key.public)
 		}
 	}
@@ -139,7 +126,7 @@ func (r *Ring) find(kid id.Key) *loaded {
 }
 
 func (r *Ring) published(kid id.Key) *token.PublicKey {
-	if key := r.find(kid); key != nil && key.WithdrawnAt.IsZero() {
+	if key := r.find(kid); key != nil && key.isPublished() {
 		return key.public
 	}
 	return nil

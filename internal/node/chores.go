@@ -8,6 +8,9 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/keyring"
+	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 // Run does the node's background work until ctx ends. It tells report, every second, whether the node is ready.
@@ -26,6 +29,7 @@ func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 	}
 	every(change.PollInterval, time.Minute, "follow the change log", n.Log.CatchUp)
 	every(audit.FlushInterval, time.Minute, "write the audit log", n.Audit.Flush)
+	every(min(n.config.KeyLead, time.Minute), time.Minute, "rotate keys", n.MaintainKeys)
 	every(time.Minute, time.Minute, "prune", n.Prune)
 	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
 		err := n.CheckReady(ctx)
@@ -61,4 +65,16 @@ func (n *Node) Prune(ctx context.Context) error {
 	now := n.config.Now()
 	n.revoked.Prune(now)
 	return errors.Join(n.Audit.Prune(ctx, n.config.AuditRetention), n.directory.Prune(ctx, now), n.ledger.Prune(ctx, now))
+}
+
+// MaintainKeys moves the signing keys along their schedule.
+func (n *Node) MaintainKeys(ctx context.Context) error {
+	return n.Keys.Maintain(ctx, keyring.Schedule{
+		Every: n.config.KeyRotation, Lead: n.config.KeyLead,
+		Keep: max(token.MaxLifetime, n.config.ChainTTL), // A spent unbound token is of use for as long as its chain.
+		StillNeeded: func(ctx context.Context, kid id.Key) (bool, error) {
+			live, err := n.ServiceTokens.SignedBy(ctx, kid)
+			return len(live) > 0, err
+		},
+	})
 }

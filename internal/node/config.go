@@ -27,6 +27,8 @@ type Config struct {
 	TrustedProxies []netip.Prefix
 	session.Settings
 	AuditRetention time.Duration
+	// KeyRotation is how long a key signs, or zero to rotate only on command. KeyLead is how long it is published first.
+	KeyRotation, KeyLead time.Duration
 
 	// Now is the clock.
 	Now func() time.Time
@@ -41,7 +43,7 @@ func Defaults() Config {
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
 			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
 		},
-		AuditRetention: 365 * day, Now: time.Now,
+		AuditRetention: 365 * day, KeyRotation: 90 * day, KeyLead: day, Now: time.Now,
 	}
 }
 
@@ -64,6 +66,8 @@ func (c *Config) Validate() error {
 	lifetime("refresh-ttl", c.RefreshTTL, token.MaxLifetime)
 	lifetime("chain-ttl", c.ChainTTL, 10*365*24*time.Hour)
 	lifetime("audit-retention", c.AuditRetention, 100*365*24*time.Hour)
+	lifetime("key-lead", c.KeyLead, 30*24*time.Hour)
+	check(c.KeyRotation == 0 || c.KeyRotation > c.KeyLead, "--key-rotation must be 0, or longer than --key-lead")
 	check(c.GrantRate > 0, "--grant-rate must be 1 or more")
 	check(c.ClientRate > 0, "--client-rate must be 1 or more")
 	check(c.GuessLimit > 0, "--guess-limit must be 1 or more")

@@ -12,6 +12,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/admin"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/feed"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/password"
 	"github.com/sallyport-sso/sallyport/internal/permission"
@@ -65,13 +66,14 @@ func (n *Node) wire(places place.Finder, logger *slog.Logger) {
 	books.Log.Follow(n.revoked)
 	hasher := password.NewHasher(runtime.GOMAXPROCS(0))
 
-	api := &rpc.API{Books: books, TrustedProxies: n.config.TrustedProxies, Logger: logger}
+	api := &rpc.API{Books: books, PublicURL: n.config.PublicURL, KeyLead: n.config.KeyLead, TrustedProxies: n.config.TrustedProxies, Logger: logger}
 	api.Keys = keyring.New(n.directory, books, n.master)
 	api.Users = account.NewUsers(n.directory, books, hasher)
 	api.Apps = account.NewApplications(n.directory, books, n.master)
 	api.Credentials = &account.Credentials{Books: books, Store: n.directory, Apps: n.directory, Signer: api.Keys, PublicURL: n.config.PublicURL}
 	api.ServiceTokens = account.NewServiceTokens(n.directory, books, api.Keys)
 	api.Permissions = permission.NewService(n.directory, books)
+	api.Feed = feed.NewHub(n.directory, books.Log) // The last follower: no service hears of what this node does not enforce.
 	api.Admin = &admin.Guard{Log: books.Log, Permissions: api.Permissions, Users: api.Users, Credentials: api.Credentials}
 	api.Sessions = &session.Service{
 		Settings: n.config.Settings, Books: books, Ledger: n.ledger, Revoked: n.revoked, Keys: api.Keys, Master: n.master,

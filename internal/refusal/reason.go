@@ -35,6 +35,7 @@ const (
 	TokenUnknown      Reason = "TOKEN_UNKNOWN"
 	TokenReplayed     Reason = "TOKEN_REPLAYED"
 	WrongAudience     Reason = "WRONG_AUDIENCE"
+	ProofInvalid      Reason = "PROOF_INVALID"
 	WrongFactor       Reason = "WRONG_FACTOR"
 	AddressNotAllowed Reason = "ADDRESS_NOT_ALLOWED"
 )

@@ -16,7 +16,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
-	"github.com/sallyport-sso/sallyport/internal/rpc"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 // envelope has the fields of all three kinds of refusal: /api/sso's, the admin API's and OAuth's.
@@ -53,7 +53,7 @@ func (e envelope) statusError(response *http.Response) error {
 	if seconds, err := strconv.ParseInt(response.Header.Get("Retry-After"), 10, 32); err == nil {
 		details = append(details, &errdetails.RetryInfo{RetryDelay: durationpb.New(time.Duration(seconds) * time.Second)})
 	}
-	refused, err := status.New(rpc.Code(e.Reason), message).WithDetails(details...)
+	refused, err := status.New(wire.Code(e.Reason), message).WithDetails(details...)
 	if err != nil {
 		return status.Error(codes.Internal, err.Error())
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/hex"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -30,6 +31,7 @@ type Set struct {
 	random map[[16]byte]unixSeconds
 	users  map[id.User]floor
 	apps   map[string]floor
+	keys   map[id.Key]unixSeconds
 }
 
 type unixSeconds uint32
@@ -42,7 +44,7 @@ type floor struct {
 
 // NewSet returns an empty set.
 func NewSet() *Set {
-	return &Set{random: map[[16]byte]unixSeconds{}, users: map[id.User]floor{}, apps: map[string]floor{}}
+	return &Set{random: map[[16]byte]unixSeconds{}, users: map[id.User]floor{}, apps: map[string]floor{}, keys: map[id.Key]unixSeconds{}}
 }
 
 // Add takes in the revocations among the entries, in any order and any number of times.
@@ -50,11 +52,14 @@ func (s *Set) Add(entries ...change.Entry) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, entry := range entries {
-		keepUntil := unixSeconds(entry.KeepUntil.Unix())
+		keepUntil := unixSeconds(min(entry.KeepUntil.Unix(), math.MaxUint32))
 		switch entry.Kind {
 		case change.SessionRevoked, change.CredentialRevoked, change.ServiceTokenRevoked:
 			key := pack(entry.Subject)
 			s.random[key] = max(s.random[key], keepUntil)
+		case change.KeyWithdrawn:
+			kid, _ := id.ParseKey(entry.Subject)
+			s.keys[kid] = keepUntil
 		case change.UserRevoked:
 			user, _ := id.ParseUser(entry.Subject)
 			s.users[user] = s.users[user].raise(entry.Value, keepUntil)
@@ -84,6 +89,8 @@ func (s *Set) Check(c *token.Claims) error {
 	appRevoked := func(app string) bool { return c.Position < s.apps[app].value }
 	var what string
 	switch {
+	case c.KeyID != 0 && s.keys[c.KeyID] != 0:
+		what = "the key that signed it"
 	case c.Kind == token.Service && s.has(c.ID):
 		what = "it"
 	case c.Kind == token.Service && appRevoked(c.App.String()):
@@ -120,6 +127,7 @@ func (s *Set) Prune(now time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	maps.DeleteFunc(s.random, func(_ [16]byte, keepUntil unixSeconds) bool { return keepUntil < past })
+	maps.DeleteFunc(s.keys, func(_ id.Key, keepUntil unixSeconds) bool { return keepUntil < past })
 	maps.DeleteFunc(s.users, func(_ id.User, f floor) bool { return f.keepUntil < past })
 	maps.DeleteFunc(s.apps, func(_ string, f floor) bool { return f.keepUntil < past })
 }

@@ -141,3 +141,10 @@ http:
       get: /api/admin/v1/user-export
     - selector: sallyport.v1.AuditService.ListAuditEvents
       get: /api/admin/v1/audit
+    - selector: sallyport.v1.VerifierService.WatchRevocations
+      get: /api/revocations
+    - selector: sallyport.v1.VerifierService.Verify
+      get: /api/verify
+    - selector: sallyport.v1.KeyService.RotateKey
+      post: /api/admin/v1/keys/rotate
+      body: "*"

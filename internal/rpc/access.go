@@ -15,7 +15,7 @@ func (a *API) admit(ctx context.Context, request any) error {
 	switch request.(type) {
 	case *pb.LoginRequest, *pb.RefreshRequest, *pb.TemporaryJwtRequest, *pb.SecurityJwtRequest, *pb.RejectJwtRequest,
 		*pb.TokenRequest, *pb.RevokeTokenRequest, *pb.IntrospectRequest,
-		*pb.GetMetaDataRequest, *pb.CheckRequest, *pb.ExplainRequest:
+		*pb.GetMetaDataRequest, *pb.CheckRequest, *pb.ExplainRequest, *pb.VerifyRequest:
 		return nil // The rules check what these bring.
 	case *pb.GetPublicKeyRequest, *pb.GetJwksRequest:
 		return nil
@@ -95,6 +95,8 @@ func (a *API) needs(ctx context.Context, admin id.User, request any) []string {
 		return inApp(permission.AppSecrets, appOf(in), permission.Everything)
 	case *pb.CreateServiceTokenRequest, *pb.RevokeServiceTokenRequest, *pb.AddApplicationKeyRequest:
 		return inApp(permission.AppKeys, appOf(in), permission.Everything)
+	case *pb.RotateKeyRequest:
+		return one(permission.KeysWrite)
 	case *pb.WithdrawKeyRequest:
 		return inApp(permission.AppKeys, int32(a.ownerOfKey(in.GetKid())), permission.KeysWrite)
 

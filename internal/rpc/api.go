@@ -5,6 +5,7 @@ package rpc
 import (
 	"log/slog"
 	"net/netip"
+	"time"
 
 	"google.golang.org/grpc"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/admin"
 	"github.com/sallyport-sso/sallyport/internal/audit"
+	"github.com/sallyport-sso/sallyport/internal/feed"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/permission"
 	"github.com/sallyport-sso/sallyport/internal/session"
@@ -31,7 +33,11 @@ type API struct {
 	Permissions   *permission.Service
 	Admin         *admin.Guard
 	Keys          *keyring.Ring
+	Feed          *feed.Hub
 
+	PublicURL string
+	// KeyLead is how long a new signing key is published before it signs.
+	KeyLead        time.Duration
 	TrustedProxies []netip.Prefix
 	Logger         *slog.Logger
 }
@@ -50,5 +56,6 @@ func (a *API) Register(r grpc.ServiceRegistrar) {
 	pb.RegisterKeyServiceServer(r, keyServer{API: a})
 	pb.RegisterPermissionServiceServer(r, permissionServer{API: a})
 	pb.RegisterAuditServiceServer(r, auditServer{API: a})
+	pb.RegisterVerifierServiceServer(r, verifierServer{API: a})
 	pb.RegisterRoleServiceServer(r, roleServer{API: a})
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
-	"github.com/sallyport-sso/sallyport/internal/caller"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
 	"github.com/sallyport-sso/sallyport/internal/token"
@@ -19,8 +18,7 @@ type holderRequest interface {
 
 // presented returns the bound token and factor in the headers, or else in the request.
 func (c *call) presented(request any) session.Holder {
-	jwt, _ := c.headers.Authorization("Bearer")
-	factor := c.headers.One("Factor")
+	jwt, factor := c.headers.Bearer(), c.headers.One("Factor")
 	if in, ok := request.(holderRequest); ok {
 		jwt, factor = cmp.Or(jwt, in.GetJwt()), cmp.Or(factor, in.GetFactor())
 	}
@@ -53,7 +51,7 @@ type clientRequest interface {
 // client returns the application that named itself in Basic or in the request.
 func (a *API) client(ctx context.Context, in clientRequest) (*account.Application, error) {
 	c := callOf(ctx)
-	readings, err := caller.Client(c.headers, in.GetClientId(), in.GetClientSecret())
+	readings, err := clientAuth(c.headers, in.GetClientId(), in.GetClientSecret())
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ type call struct {
 	transport string
 	headers   caller.Headers
 	address   netip.Addr
+	proof     token.Proof
 	// user is the caller's bound token, once a method's access rule has checked it.
 	user *token.Claims
 }
@@ -33,10 +34,11 @@ func WithHTTP(ctx context.Context, r *http.Request) context.Context {
 	return context.WithValue(ctx, httpKey{}, r)
 }
 
-func (a *API) newCall(ctx context.Context) *call {
-	c, remote := new(call), ""
+func (a *API) newCall(ctx context.Context, method string) *call {
+	c, remote, verb, path := new(call), "", http.MethodPost, method
 	if r, ok := ctx.Value(httpKey{}).(*http.Request); ok {
 		c.transport, c.headers, remote = "rest", r.Header.Values, r.RemoteAddr
+		verb, path = r.Method, r.URL.EscapedPath()
 	} else {
 		c.transport = "grpc"
 		c.headers = func(name string) []string { return metadata.ValueFromIncomingContext(ctx, name) }
@@ -45,6 +47,9 @@ func (a *API) newCall(ctx context.Context) *call {
 		}
 	}
 	c.address = caller.Address(remote, c.headers, a.TrustedProxies)
+	if proof := c.headers.Proof(); proof != "" {
+		c.proof = token.Proof{Text: proof, Method: verb, URL: a.PublicURL + path}
+	}
 	return c
 }
 
@@ -52,11 +57,11 @@ func callOf(ctx context.Context) *call { return ctx.Value(callKey{}).(*call) }
 
 // holder presents a bound token from where this call came.
 func (c *call) holder(jwt, factor string) session.Holder {
-	return session.Holder{Token: jwt, Factor: factor, Address: c.address}
+	return session.Holder{Token: jwt, Factor: factor, Address: c.address, Proof: c.proof}
 }
 
 // grantRequest starts the part of a grant that every envelope has.
 func (c *call) grantRequest(clientID, secret string) (session.Request, error) {
-	client, err := caller.Client(c.headers, clientID, secret)
-	return session.Request{Client: client, Address: c.address}, err
+	client, err := clientAuth(c.headers, clientID, secret)
+	return session.Request{Client: client, Address: c.address, Proof: c.proof}, err
 }

@@ -14,6 +14,7 @@ import (
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 const (
@@ -25,37 +26,43 @@ const (
 )
 
 // Intercept is the path of every unary call.
-func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (reply any, err error) {
 	if !strings.HasPrefix(info.FullMethod, ownMethods) {
 		return handler(ctx, request) // The health service.
 	}
-	began, c := time.Now(), a.newCall(ctx)
-	ctx, cancel := context.WithTimeout(context.WithValue(audit.From(ctx, c.address), callKey{}, c), callTimeout)
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-
-	reply, err := a.run(ctx, request, handler)
-	if err == nil {
-		a.log(ctx, c, info.FullMethod, began, nil)
-		return reply, nil
+	err = a.observe(ctx, info.FullMethod, func(ctx context.Context) (err error) {
+		if err := checkSize(ctx, request); err != nil {
+			return err
+		}
+		if err := a.admit(ctx, request); err != nil {
+			return err
+		}
+		reply, err = handler(ctx, request)
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	refused := refusal.From(err)
-	a.log(ctx, c, info.FullMethod, began, refused)
-	return nil, statusError{refused}
+	return reply, nil
 }
 
-func (a *API) run(ctx context.Context, request any, handler grpc.UnaryHandler) (reply any, err error) {
+// observe finds out who is calling, runs a call or a stream, logs it, and keeps the cause of a fault from the caller.
+func (a *API) observe(ctx context.Context, method string, run func(context.Context) error) (err error) {
+	began, c := time.Now(), a.newCall(ctx, method)
 	defer func() {
 		if problem := recover(); problem != nil {
 			err = fmt.Errorf("panic: %v\n%s", problem, debug.Stack())
 		}
+		var refused *refusal.Error
+		if err != nil {
+			refused = refusal.From(err)
+			err = wire.Error(refused)
+		}
+		a.log(ctx, c, method, began, refused)
 	}()
-	if err := checkSize(ctx, request); err != nil {
-		return nil, err
-	}
-	if err := a.admit(ctx, request); err != nil {
-		return nil, err
-	}
-	return handler(ctx, request)
+	return run(context.WithValue(audit.From(ctx, c.address), callKey{}, c))
 }
 
 // checkSize holds a gRPC message to the limit that the gateway has held a body to.

@@ -3,6 +3,7 @@ package rpc
 import (
 	"cmp"
 	"context"
+	"time"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/id"
@@ -33,18 +34,29 @@ func (s keyServer) ListKeys(_ context.Context, in *pb.ListKeysRequest) (*pb.List
 	return &pb.ListKeysResponse{Keys: convert(keys, s.message), NextPageToken: next}, err
 }
 
+func (s keyServer) RotateKey(ctx context.Context, in *pb.RotateKeyRequest) (*pb.RotateKeyResponse, error) {
+	if !in.GetNow() {
+		key, err := s.Keys.Rotate(ctx, s.KeyLead)
+		return &pb.RotateKeyResponse{Key: s.message(key)}, err
+	}
+	key, err := s.Keys.Rotate(ctx, keyring.MinLead)
+	if err == nil {
+		time.Sleep(key.SignsFrom.Sub(s.Now()))
+	}
+	return &pb.RotateKeyResponse{Key: s.message(key)}, err
+}
+
 func (s keyServer) WithdrawKey(ctx context.Context, in *pb.WithdrawKeyRequest) (*pb.WithdrawKeyResponse, error) {
 	kid, err := id.ParseKey(in.GetKid())
 	if err != nil {
 		return nil, err
 	}
-	return &pb.WithdrawKeyResponse{}, s.Keys.Withdraw(ctx, kid)
+	return &pb.WithdrawKeyResponse{}, s.Sessions.WithdrawKey(ctx, kid)
 }
 
 func (s keyServer) message(key keyring.Key) *pb.Key {
-	state := "signing"
-	if !key.WithdrawnAt.IsZero() {
-		state = "withdrawn"
+	return &pb.Key{
+		Kid: key.ID.String(), AppId: int32(key.Owner), State: string(key.State(s.Now())),
+		CreateTime: timestamp(key.CreatedAt), SignStartTime: timestamp(key.SignsFrom), SignEndTime: timestamp(key.SignsUntil),
 	}
-	return &pb.Key{Kid: key.ID.String(), AppId: int32(key.Owner), State: state, CreateTime: timestamp(key.CreatedAt)}
 }

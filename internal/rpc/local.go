@@ -12,8 +12,8 @@ import (
 // Local is a client connection that calls the services in process. Unlike the gateway's own in-process mode it runs
 // the interceptor, and unlike a loopback dial it encodes nothing.
 type Local struct {
-	intercept grpc.UnaryServerInterceptor
-	methods   map[string]localMethod
+	*API
+	methods map[string]localMethod
 }
 
 type localMethod struct {
@@ -23,7 +23,7 @@ type localMethod struct {
 
 // NewLocal returns a connection to every service of an API.
 func NewLocal(api *API) *Local {
-	l := &Local{intercept: api.Intercept, methods: map[string]localMethod{}}
+	l := &Local{API: api, methods: map[string]localMethod{}}
 	api.Register(l)
 	return l
 }
@@ -45,7 +45,7 @@ func (l *Local) Invoke(ctx context.Context, name string, request, reply any, _ .
 		proto.Merge(into.(proto.Message), request.(proto.Message))
 		return nil
 	}
-	result, err := method.handler(method.server, ctx, decode, l.intercept)
+	result, err := method.handler(method.server, ctx, decode, l.Intercept)
 	if err != nil {
 		return err
 	}
@@ -55,5 +55,5 @@ func (l *Local) Invoke(ctx context.Context, name string, request, reply any, _ .
 
 // NewStream implements [grpc.ClientConnInterface].
 func (l *Local) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOption) (grpc.ClientStream, error) {
-	return nil, status.Error(codes.Unimplemented, "streams are not served in process")
+	return nil, status.Error(codes.Unimplemented, "the one stream is served in process by Watch")
 }

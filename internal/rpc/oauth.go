@@ -34,10 +34,17 @@ func (s oauthServer) Token(ctx context.Context, in *pb.TokenRequest) (*pb.TokenR
 		return nil, err
 	}
 	return &pb.TokenResponse{
-		AccessToken: issued.Token, TokenType: "bearer", ExpiresIn: int32(issued.ExpiresIn),
+		AccessToken: issued.Token, TokenType: tokenType(issued.NeedsProof), ExpiresIn: int32(issued.ExpiresIn),
 		RefreshToken: issued.RefreshToken, RefreshTokenExpiresIn: int32(issued.RefreshExpiresIn),
 		Scope: new(strings.Join(issued.Scope, " ")), OwnerId: optionalUser(issued.User), EndpointId: in.GetEndpointId(), Factor: issued.Factor,
 	}, nil
+}
+
+func tokenType(needsProof bool) string {
+	if needsProof {
+		return "DPoP"
+	}
+	return "bearer"
 }
 
 func grantOf(in *pb.TokenRequest) (session.Grant, error) {
@@ -87,7 +94,10 @@ func (s oauthServer) Introspect(ctx context.Context, in *pb.IntrospectRequest) (
 		AppId: int32(c.App), For: optionalUser(c.For),
 	}
 	if c.Kind != session.RefreshKind {
-		out.TokenType = "bearer"
+		out.TokenType = tokenType(c.Confirmation != nil)
+	}
+	if c.Confirmation != nil {
+		out.Cnf = &pb.Confirmation{Jkt: c.Confirmation.Thumbprint}
 	}
 	return out, nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 type sessionServer struct {
@@ -50,7 +51,7 @@ func (s sessionServer) revoke(ctx context.Context, in *pb.RevokeRequest) (string
 
 // asArgument keeps a refusal of a token in the message from reading as a refusal of the caller's own.
 func asArgument(err error) error {
-	if err != nil && Code(refusal.From(err).Reason) == codes.Unauthenticated {
+	if err != nil && wire.Code(refusal.From(err).Reason) == codes.Unauthenticated {
 		return refusal.New(refusal.InvalidArgument, refusal.From(err).Message)
 	}
 	return err

@@ -57,7 +57,7 @@ func (s ssoServer) TemporaryJwt(ctx context.Context, in *pb.TemporaryJwtRequest)
 func (s ssoServer) SecurityJwt(ctx context.Context, in *pb.SecurityJwtRequest) (*pb.SecurityJwtResponse, error) {
 	issued, err := s.Sessions.Exchange(ctx, session.Exchange{
 		Token: in.GetJwt(), Receiver: id.App(in.GetAppId()), PermApp: id.App(in.GetAppPerm()),
-		RequestID: in.GetRequestId(), Address: callOf(ctx).address,
+		RequestID: in.GetRequestId(), Address: callOf(ctx).address, Proof: callOf(ctx).proof,
 	})
 	if err != nil {
 		return nil, err

@@ -135,6 +135,7 @@ func (s *Server) Wait(ctx context.Context) (err error) {
 	}
 	s.logger.Info("stopping")
 	s.health.Shutdown()
+	s.node.Feed.Close()
 	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
 	defer cancel()
 	defer context.AfterFunc(drain, s.grpc.Stop)()

@@ -17,7 +17,9 @@ import (
 type Issued struct {
 	Token     string
 	ExpiresIn int64
-	Factor    string
+	// NeedsProof means that the token is bound to a key.
+	NeedsProof bool
+	Factor     string
 	// User is zero for a service token.
 	User  id.User
 	Scope []string
@@ -45,6 +47,9 @@ func (s *Service) signBound(ctx context.Context, session *Session, app *account.
 	c.Nick, c.Language, c.Country = user.Nick, user.Language, user.Country
 	c.Tags, c.Links, c.OutsideApps = strings.Join(user.Tags, ","), user.Links, user.OutsideApps
 	c.Ext = allowedExt(session.Ext, app)
+	if session.Key != (token.HolderKey{}) {
+		c.HolderJWK, c.Confirmation = session.Key.JWK, &token.Confirmation{Thumbprint: session.Key.Thumbprint}
+	}
 	c.Premium = premiumClaim(user.Premium)
 
 	if err := s.addPermissions(ctx, session, &c); err != nil {
@@ -54,7 +59,7 @@ func (s *Service) signBound(ctx context.Context, session *Session, app *account.
 	if err != nil {
 		return nil, err
 	}
-	return &Issued{Token: jwt, ExpiresIn: expiresAt - now, Factor: factor, User: session.User, Scope: scope}, nil
+	return &Issued{Token: jwt, ExpiresIn: expiresAt - now, NeedsProof: c.Confirmation != nil, Factor: factor, User: session.User, Scope: scope}, nil
 }
 
 func premiumClaim(platforms []string) string {
@@ -71,11 +76,12 @@ type Holder struct {
 	Token   string
 	Factor  string
 	Address netip.Addr
+	Proof   token.Proof
 }
 
 // Authenticate returns the claims of a live bound token in the hands of its rightful holder.
 func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claims, error) {
-	claims, err := s.checkHolder(holder)
+	claims, err := s.checkHolder(ctx, holder)
 	if err != nil {
 		return nil, err
 	}
@@ -91,8 +97,8 @@ func (s *Service) checkCaller(ctx context.Context, bound *token.Claims) error {
 	return err
 }
 
-// checkHolder checks all that the token itself can tell.
-func (s *Service) checkHolder(holder Holder) (*token.Claims, error) {
+// checkHolder checks all but whether the session lives.
+func (s *Service) checkHolder(ctx context.Context, holder Holder) (*token.Claims, error) {
 	claims, err := s.verifyUnexpired(holder.Token, token.Bound)
 	if err != nil {
 		return nil, err
@@ -100,7 +106,15 @@ func (s *Service) checkHolder(holder Holder) (*token.Claims, error) {
 	if err := claims.CheckFactor(strings.TrimSpace(holder.Factor)); err != nil {
 		return nil, err
 	}
-	return claims, token.CheckAddress(claims.FixedIP, holder.Address)
+	return claims, s.checkBindings(ctx, claims, holder)
+}
+
+// checkBindings holds a token to the address and the key that it is tied to, if any.
+func (s *Service) checkBindings(ctx context.Context, claims *token.Claims, holder Holder) error {
+	if err := token.CheckAddress(claims.FixedIP, holder.Address); err != nil {
+		return err
+	}
+	return s.checkPossession(ctx, claims, holder)
 }
 
 func (s *Service) verifyUnexpired(text string, kind token.Kind) (*token.Claims, error) {

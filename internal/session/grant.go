@@ -10,6 +10,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 // Request is what every grant has in common.
@@ -24,6 +25,8 @@ type Request struct {
 	FixedIP         bool
 	// PermApp asks for an application's permissions in the token.
 	PermApp id.App
+	// Proof, if given, binds the token to the client's key.
+	Proof token.Proof
 	// Ext is a JSON object of custom values.
 	Ext string
 }
@@ -41,6 +44,7 @@ type grantCall struct {
 	Request
 	app      *account.Application
 	position int64
+	offer    offer
 }
 
 type proven struct {
@@ -59,6 +63,9 @@ func (s *Service) Grant(ctx context.Context, request Request, grant Grant) (*Iss
 	}
 	if !call.app.Allows(grant.kind()) {
 		return nil, refusal.Newf(refusal.GrantNotAllowed, "this application does not have the %s grant", grant.kind())
+	}
+	if call.offer, err = s.readOffer(request.Proof); err != nil {
+		return nil, err
 	}
 	return untilSettled(func() (issued *Issued, err error) {
 		earned, err := grant.prove(ctx, call)
@@ -119,6 +126,9 @@ func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
 		return c.signServiceToken(now)
 	}
 	if err := c.applyOptions(session); err != nil {
+		return nil, err
+	}
+	if err := c.bind(ctx, session, c.app, c.offer); err != nil {
 		return nil, err
 	}
 	scope, err := narrowScope(common(session.Scope, c.app.Scopes), c.Scope)

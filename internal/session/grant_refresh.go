@@ -39,6 +39,10 @@ func (g RefreshGrant) prove(ctx context.Context, call *grantCall) (proven, error
 	if err := token.CheckAddress(session.FixedIP, call.Address); err != nil {
 		return proven{}, err
 	}
+	// Before reuse is judged, so that a copy of a spent token without its key cannot end the session.
+	if err := call.offer.suits(session, call.app); err != nil {
+		return proven{}, err
+	}
 
 	grace := time.Duration(call.app.RefreshGrace) * time.Second
 	switch behind := session.Rotation.Generation - presented.generation; {

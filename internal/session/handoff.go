@@ -23,7 +23,7 @@ const maxDepth = 8
 // Mint returns a one-time unbound token that carries the holder's sign-in. A target other than zero pins the receiver.
 func (s *Service) Mint(ctx context.Context, holder Holder, target id.App) (string, error) {
 	position := s.Log.Position()
-	claims, err := s.checkHolder(holder)
+	claims, err := s.checkHolder(ctx, holder)
 	if err != nil {
 		return "", err
 	}
@@ -73,6 +73,10 @@ type Exchange struct {
 	PermApp   id.App
 	RequestID string
 	Address   netip.Addr
+	// Proof, if given, binds the new token to the receiver's own key.
+	Proof token.Proof
+
+	offer offer
 }
 
 // Exchange spends an unbound token and returns the receiver's own bound token. A refusal spends nothing.
@@ -83,6 +87,9 @@ func (s *Service) Exchange(ctx context.Context, request Exchange) (*Issued, erro
 		return nil, err
 	}
 	if err := checkRequestID(request.RequestID); err != nil {
+		return nil, err
+	}
+	if request.offer, err = s.readOffer(request.Proof); err != nil {
 		return nil, err
 	}
 	if pin, err := id.ParseApp(unbound.Audience); err == nil {
@@ -127,6 +134,9 @@ func (s *Service) exchange(ctx context.Context, request Exchange, unbound *token
 	session.CreatedAt, session.ExpiresAt = now, session.until(now, s.handoffTTL(app))
 	session.LastUse = s.newUse(request.RequestID)
 	if err := s.askForPermissions(session, request.PermApp); err != nil {
+		return nil, err
+	}
+	if err := s.bind(ctx, session, app, request.offer); err != nil {
 		return nil, err
 	}
 
@@ -186,7 +196,7 @@ func (s *Service) Reject(ctx context.Context, caller Holder, stolen string) erro
 	if err != nil {
 		return err
 	}
-	if err := token.CheckAddress(bound.FixedIP, caller.Address); err != nil {
+	if err := s.checkBindings(ctx, bound, caller); err != nil {
 		return err
 	}
 	if err := s.checkCaller(ctx, bound); err != nil {

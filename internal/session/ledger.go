@@ -31,6 +31,10 @@ type Ledger interface {
 	// OfUser returns a user's records, in no order. Past limit, it returns those that are kept longest.
 	OfUser(ctx context.Context, user id.User, limit int) ([]*Record, error)
 
+	// SpendOnce reports whether this is the first use of a key in the time that it is remembered. A repeat of the
+	// write that spent it counts as the first.
+	SpendOnce(ctx context.Context, key, writeID string, remember time.Duration) (bool, error)
+
 	// Erase deletes a user's records, not necessarily in one step.
 	Erase(ctx context.Context, user id.User) error
 }

@@ -96,3 +96,13 @@ func (s *Service) DeleteApp(ctx context.Context, app id.App) error {
 		return s.Keys.WithdrawAllOf(ctx, app)
 	})
 }
+
+// WithdrawKey ends a key and every token that it signed.
+func (s *Service) WithdrawKey(ctx context.Context, kid id.Key) error {
+	return s.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := s.ServiceTokens.RevokeSignedBy(ctx, kid); err != nil {
+			return err
+		}
+		return s.Keys.Withdraw(ctx, kid)
+	})
+}

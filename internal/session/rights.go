@@ -52,7 +52,7 @@ func (s *Service) Ask(ctx context.Context, q Question) (answer Answer, err error
 
 // admitHolder settles whom and what a user's own question is about.
 func (s *Service) admitHolder(ctx context.Context, q *Question) error {
-	claims, err := s.checkHolder(q.Holder)
+	claims, err := s.checkHolder(ctx, q.Holder)
 	if err != nil {
 		return err
 	}
@@ -99,12 +99,12 @@ func (s *Service) admitInPlaceOfFactor(ctx context.Context, q *Question, service
 	if !claims.Admits(service.App) {
 		return refusal.New(refusal.WrongAudience, "the user's token is for another application than the service's")
 	}
-	// A service checks the player's address itself. A token with "for" is in the player's own hands.
+	// A service checks the player's address and proof itself. A token with "for" is in the player's own hands.
 	if service.For != 0 {
 		if service.For != claims.User {
 			return refusal.New(refusal.PermissionDenied, "the generated token is for another user")
 		}
-		if err := token.CheckAddress(claims.FixedIP, q.Address); err != nil {
+		if err := s.checkBindings(ctx, claims, q.Holder); err != nil {
 			return err
 		}
 	}

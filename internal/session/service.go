@@ -40,6 +40,8 @@ type Service struct {
 
 // Keys signs and verifies tokens.
 type Keys interface {
+	// Withdraw ends a key.
+	Withdraw(ctx context.Context, kid id.Key) error
 	// WithdrawAllOf ends an application's own keys.
 	WithdrawAllOf(ctx context.Context, app id.App) error
 	Sign(claims token.Claims) (string, error)

@@ -32,6 +32,8 @@ type Session struct {
 	Ext      map[string]json.RawMessage `json:"ext,omitempty"`
 	// PermApp is the application whose permissions its tokens carry.
 	PermApp id.App `json:"app_perm,omitempty"`
+	// Key, if set, is the one that its holder must prove at each use.
+	Key token.HolderKey `json:"key,omitzero"`
 	// Position is how far this node had read the change log before it checked anything for the session.
 	Position int64 `json:"pos"`
 

@@ -71,6 +71,9 @@ type Claims struct {
 	PlaceHash  string         `json:"loc,omitempty"`
 	Auth       string         `json:"auth,omitempty"`
 	FixedIP    []netip.Prefix `json:"fip,omitempty"`
+	// HolderJWK and Confirmation name the key that must sign a DPoP proof for each use.
+	HolderJWK    string        `json:"pub_key,omitempty"`
+	Confirmation *Confirmation `json:"cnf,omitempty"`
 
 	Nick        string   `json:"nick,omitempty"`
 	Language    string   `json:"lng,omitempty"`
@@ -99,6 +102,11 @@ type Claims struct {
 	// Position is how far the change log stood when the session began. It orders the session against the
 	// revocation of an application exactly, which clocks cannot.
 	Position int64 `json:"pos,omitempty"`
+}
+
+// Confirmation is the "cnf" claim of RFC 9449.
+type Confirmation struct {
+	Thumbprint string `json:"jkt"`
 }
 
 // CheckExpiry refuses a token from its "exp" on. A generated token cannot get round its short life by a late "iat".

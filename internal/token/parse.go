@@ -22,10 +22,12 @@ type Unverified struct {
 	signature []byte
 }
 
-// header leaves out jku, x5u and jwk: a token never says where its own key is.
+// header leaves out jku and x5u, and jwk is read only for a DPoP proof: a token never says where its own key is.
 type header struct {
 	Algorithm string          `json:"alg"`
 	KeyID     string          `json:"kid"`
+	Type      string          `json:"typ"`
+	JWK       json.RawMessage `json:"jwk"`
 	Critical  json.RawMessage `json:"crit"`
 }
 

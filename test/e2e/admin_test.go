@@ -36,6 +36,8 @@ var openMethods = []string{
 	pb.SsoService_RejectJwt_FullMethodName,
 	pb.SsoService_SecurityJwt_FullMethodName,
 	pb.SsoService_TemporaryJwt_FullMethodName,
+	pb.VerifierService_Verify_FullMethodName,
+	pb.VerifierService_WatchRevocations_FullMethodName,
 }
 
 func services() []protoreflect.ServiceDescriptor {

@@ -25,6 +25,7 @@ type API struct {
 	KeyAdmin      pb.KeyServiceClient
 	Audit         pb.AuditServiceClient
 	Permissions   pb.PermissionServiceClient
+	Verifier      pb.VerifierServiceClient
 	Keys          pb.PublicKeyServiceClient
 	OAuth         pb.OAuthServiceClient
 	Roles         pb.RoleServiceClient
@@ -45,6 +46,7 @@ func newAPI(conn grpc.ClientConnInterface, header http.Header) *API {
 	a.KeyAdmin = pb.NewKeyServiceClient(a)
 	a.Audit = pb.NewAuditServiceClient(a)
 	a.Permissions = pb.NewPermissionServiceClient(a)
+	a.Verifier = pb.NewVerifierServiceClient(a)
 	a.Keys = pb.NewPublicKeyServiceClient(a)
 	a.OAuth = pb.NewOAuthServiceClient(a)
 	a.Roles = pb.NewRoleServiceClient(a)

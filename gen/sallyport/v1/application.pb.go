@@ -57,7 +57,9 @@ type Application struct {
 	// The names allowed in "ext".
 	ExtNames []string `protobuf:"bytes,17,rep,name=ext_names,json=extNames,proto3" json:"ext_names,omitempty"`
 	// Read-only.
-	Secrets       []*Secret `protobuf:"bytes,18,rep,name=secrets,proto3" json:"secrets,omitempty"`
+	Secrets []*Secret `protobuf:"bytes,18,rep,name=secrets,proto3" json:"secrets,omitempty"`
+	// Gives a user's token only to a client that proves a key (RFC 9449).
+	RequireDpop   bool `protobuf:"varint,19,opt,name=require_dpop,json=requireDpop,proto3" json:"require_dpop,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -216,6 +218,13 @@ func (x *Application) GetSecrets() []*Secret {
 		return x.Secrets
 	}
 	return nil
+}
+
+func (x *Application) GetRequireDpop() bool {
+	if x != nil {
+		return x.RequireDpop
+	}
+	return false
 }
 
 // A client secret, without its value.
@@ -953,7 +962,7 @@ var File_sallyport_v1_application_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\n" +
-	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf7\x04\n" +
+	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9a\x05\n" +
 	"\vApplication\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1b\n" +
@@ -975,7 +984,8 @@ const file_sallyport_v1_application_proto_rawDesc = "" +
 	"createTime\x12#\n" +
 	"\rrefresh_grace\x18\x10 \x01(\x05R\frefreshGrace\x12\x1b\n" +
 	"\text_names\x18\x11 \x03(\tR\bextNames\x12.\n" +
-	"\asecrets\x18\x12 \x03(\v2\x14.sallyport.v1.SecretR\asecrets\"U\n" +
+	"\asecrets\x18\x12 \x03(\v2\x14.sallyport.v1.SecretR\asecrets\x12!\n" +
+	"\frequire_dpop\x18\x13 \x01(\bR\vrequireDpop\"U\n" +
 	"\x06Secret\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12;\n" +
 	"\vcreate_time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\n" +

@@ -27,9 +27,11 @@ type Key struct {
 	Kid   string                 `protobuf:"bytes,1,opt,name=kid,proto3" json:"kid,omitempty"`
 	// The key's owner; 1 is Sallyport.
 	AppId int32 `protobuf:"varint,2,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
-	// "signing" or "withdrawn".
+	// "waiting", "signing", "verifying" (it has stopped signing and is still published), "retired" or "withdrawn".
 	State         string                 `protobuf:"bytes,3,opt,name=state,proto3" json:"state,omitempty"`
 	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	SignStartTime *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=sign_start_time,json=signStartTime,proto3" json:"sign_start_time,omitempty"`
+	SignEndTime   *timestamppb.Timestamp `protobuf:"bytes,6,opt,name=sign_end_time,json=signEndTime,proto3" json:"sign_end_time,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -88,6 +90,20 @@ func (x *Key) GetState() string {
 func (x *Key) GetCreateTime() *timestamppb.Timestamp {
 	if x != nil {
 		return x.CreateTime
+	}
+	return nil
+}
+
+func (x *Key) GetSignStartTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.SignStartTime
+	}
+	return nil
+}
+
+func (x *Key) GetSignEndTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.SignEndTime
 	}
 	return nil
 }
@@ -313,6 +329,95 @@ func (x *ListKeysResponse) GetNextPageToken() string {
 	return ""
 }
 
+type RotateKeyRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Waits only a second, and returns when the key signs. Clients that cache the JWKS may then not know it at first.
+	Now           bool `protobuf:"varint,1,opt,name=now,proto3" json:"now,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RotateKeyRequest) Reset() {
+	*x = RotateKeyRequest{}
+	mi := &file_sallyport_v1_key_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RotateKeyRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RotateKeyRequest) ProtoMessage() {}
+
+func (x *RotateKeyRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_key_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RotateKeyRequest.ProtoReflect.Descriptor instead.
+func (*RotateKeyRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *RotateKeyRequest) GetNow() bool {
+	if x != nil {
+		return x.Now
+	}
+	return false
+}
+
+type RotateKeyResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Key           *Key                   `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RotateKeyResponse) Reset() {
+	*x = RotateKeyResponse{}
+	mi := &file_sallyport_v1_key_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RotateKeyResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RotateKeyResponse) ProtoMessage() {}
+
+func (x *RotateKeyResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_key_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RotateKeyResponse.ProtoReflect.Descriptor instead.
+func (*RotateKeyResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *RotateKeyResponse) GetKey() *Key {
+	if x != nil {
+		return x.Key
+	}
+	return nil
+}
+
 type WithdrawKeyRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Kid           string                 `protobuf:"bytes,1,opt,name=kid,proto3" json:"kid,omitempty"`
@@ -322,7 +427,7 @@ type WithdrawKeyRequest struct {
 
 func (x *WithdrawKeyRequest) Reset() {
 	*x = WithdrawKeyRequest{}
-	mi := &file_sallyport_v1_key_proto_msgTypes[5]
+	mi := &file_sallyport_v1_key_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -334,7 +439,7 @@ func (x *WithdrawKeyRequest) String() string {
 func (*WithdrawKeyRequest) ProtoMessage() {}
 
 func (x *WithdrawKeyRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_key_proto_msgTypes[5]
+	mi := &file_sallyport_v1_key_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -347,7 +452,7 @@ func (x *WithdrawKeyRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawKeyRequest.ProtoReflect.Descriptor instead.
 func (*WithdrawKeyRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{5}
+	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *WithdrawKeyRequest) GetKid() string {
@@ -365,7 +470,7 @@ type WithdrawKeyResponse struct {
 
 func (x *WithdrawKeyResponse) Reset() {
 	*x = WithdrawKeyResponse{}
-	mi := &file_sallyport_v1_key_proto_msgTypes[6]
+	mi := &file_sallyport_v1_key_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -377,7 +482,7 @@ func (x *WithdrawKeyResponse) String() string {
 func (*WithdrawKeyResponse) ProtoMessage() {}
 
 func (x *WithdrawKeyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_key_proto_msgTypes[6]
+	mi := &file_sallyport_v1_key_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -390,20 +495,22 @@ func (x *WithdrawKeyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawKeyResponse.ProtoReflect.Descriptor instead.
 func (*WithdrawKeyResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{6}
+	return file_sallyport_v1_key_proto_rawDescGZIP(), []int{8}
 }
 
 var File_sallyport_v1_key_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_key_proto_rawDesc = "" +
 	"\n" +
-	"\x16sallyport/v1/key.proto\x12\fsallyport.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x81\x01\n" +
+	"\x16sallyport/v1/key.proto\x12\fsallyport.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x85\x02\n" +
 	"\x03Key\x12\x10\n" +
 	"\x03kid\x18\x01 \x01(\tR\x03kid\x12\x15\n" +
 	"\x06app_id\x18\x02 \x01(\x05R\x05appId\x12\x14\n" +
 	"\x05state\x18\x03 \x01(\tR\x05state\x12;\n" +
 	"\vcreate_time\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
-	"createTime\"P\n" +
+	"createTime\x12B\n" +
+	"\x0fsign_start_time\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\rsignStartTime\x12>\n" +
+	"\rsign_end_time\x18\x06 \x01(\v2\x1a.google.protobuf.TimestampR\vsignEndTime\"P\n" +
 	"\x18AddApplicationKeyRequest\x12\x15\n" +
 	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x1d\n" +
 	"\n" +
@@ -419,14 +526,19 @@ const file_sallyport_v1_key_proto_rawDesc = "" +
 	"page_token\x18\x03 \x01(\tR\tpageToken\"a\n" +
 	"\x10ListKeysResponse\x12%\n" +
 	"\x04keys\x18\x01 \x03(\v2\x11.sallyport.v1.KeyR\x04keys\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"$\n" +
+	"\x10RotateKeyRequest\x12\x10\n" +
+	"\x03now\x18\x01 \x01(\bR\x03now\"8\n" +
+	"\x11RotateKeyResponse\x12#\n" +
+	"\x03key\x18\x01 \x01(\v2\x11.sallyport.v1.KeyR\x03key\"&\n" +
 	"\x12WithdrawKeyRequest\x12\x10\n" +
 	"\x03kid\x18\x01 \x01(\tR\x03kid\"\x15\n" +
-	"\x13WithdrawKeyResponse2\x91\x02\n" +
+	"\x13WithdrawKeyResponse2\xdf\x02\n" +
 	"\n" +
 	"KeyService\x12d\n" +
 	"\x11AddApplicationKey\x12&.sallyport.v1.AddApplicationKeyRequest\x1a'.sallyport.v1.AddApplicationKeyResponse\x12I\n" +
-	"\bListKeys\x12\x1d.sallyport.v1.ListKeysRequest\x1a\x1e.sallyport.v1.ListKeysResponse\x12R\n" +
+	"\bListKeys\x12\x1d.sallyport.v1.ListKeysRequest\x1a\x1e.sallyport.v1.ListKeysResponse\x12L\n" +
+	"\tRotateKey\x12\x1e.sallyport.v1.RotateKeyRequest\x1a\x1f.sallyport.v1.RotateKeyResponse\x12R\n" +
 	"\vWithdrawKey\x12 .sallyport.v1.WithdrawKeyRequest\x1a!.sallyport.v1.WithdrawKeyResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
@@ -441,32 +553,39 @@ func file_sallyport_v1_key_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_key_proto_rawDescData
 }
 
-var file_sallyport_v1_key_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_sallyport_v1_key_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_sallyport_v1_key_proto_goTypes = []any{
 	(*Key)(nil),                       // 0: sallyport.v1.Key
 	(*AddApplicationKeyRequest)(nil),  // 1: sallyport.v1.AddApplicationKeyRequest
 	(*AddApplicationKeyResponse)(nil), // 2: sallyport.v1.AddApplicationKeyResponse
 	(*ListKeysRequest)(nil),           // 3: sallyport.v1.ListKeysRequest
 	(*ListKeysResponse)(nil),          // 4: sallyport.v1.ListKeysResponse
-	(*WithdrawKeyRequest)(nil),        // 5: sallyport.v1.WithdrawKeyRequest
-	(*WithdrawKeyResponse)(nil),       // 6: sallyport.v1.WithdrawKeyResponse
-	(*timestamppb.Timestamp)(nil),     // 7: google.protobuf.Timestamp
+	(*RotateKeyRequest)(nil),          // 5: sallyport.v1.RotateKeyRequest
+	(*RotateKeyResponse)(nil),         // 6: sallyport.v1.RotateKeyResponse
+	(*WithdrawKeyRequest)(nil),        // 7: sallyport.v1.WithdrawKeyRequest
+	(*WithdrawKeyResponse)(nil),       // 8: sallyport.v1.WithdrawKeyResponse
+	(*timestamppb.Timestamp)(nil),     // 9: google.protobuf.Timestamp
 }
 var file_sallyport_v1_key_proto_depIdxs = []int32{
-	7, // 0: sallyport.v1.Key.create_time:type_name -> google.protobuf.Timestamp
-	0, // 1: sallyport.v1.AddApplicationKeyResponse.key:type_name -> sallyport.v1.Key
-	0, // 2: sallyport.v1.ListKeysResponse.keys:type_name -> sallyport.v1.Key
-	1, // 3: sallyport.v1.KeyService.AddApplicationKey:input_type -> sallyport.v1.AddApplicationKeyRequest
-	3, // 4: sallyport.v1.KeyService.ListKeys:input_type -> sallyport.v1.ListKeysRequest
-	5, // 5: sallyport.v1.KeyService.WithdrawKey:input_type -> sallyport.v1.WithdrawKeyRequest
-	2, // 6: sallyport.v1.KeyService.AddApplicationKey:output_type -> sallyport.v1.AddApplicationKeyResponse
-	4, // 7: sallyport.v1.KeyService.ListKeys:output_type -> sallyport.v1.ListKeysResponse
-	6, // 8: sallyport.v1.KeyService.WithdrawKey:output_type -> sallyport.v1.WithdrawKeyResponse
-	6, // [6:9] is the sub-list for method output_type
-	3, // [3:6] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	9,  // 0: sallyport.v1.Key.create_time:type_name -> google.protobuf.Timestamp
+	9,  // 1: sallyport.v1.Key.sign_start_time:type_name -> google.protobuf.Timestamp
+	9,  // 2: sallyport.v1.Key.sign_end_time:type_name -> google.protobuf.Timestamp
+	0,  // 3: sallyport.v1.AddApplicationKeyResponse.key:type_name -> sallyport.v1.Key
+	0,  // 4: sallyport.v1.ListKeysResponse.keys:type_name -> sallyport.v1.Key
+	0,  // 5: sallyport.v1.RotateKeyResponse.key:type_name -> sallyport.v1.Key
+	1,  // 6: sallyport.v1.KeyService.AddApplicationKey:input_type -> sallyport.v1.AddApplicationKeyRequest
+	3,  // 7: sallyport.v1.KeyService.ListKeys:input_type -> sallyport.v1.ListKeysRequest
+	5,  // 8: sallyport.v1.KeyService.RotateKey:input_type -> sallyport.v1.RotateKeyRequest
+	7,  // 9: sallyport.v1.KeyService.WithdrawKey:input_type -> sallyport.v1.WithdrawKeyRequest
+	2,  // 10: sallyport.v1.KeyService.AddApplicationKey:output_type -> sallyport.v1.AddApplicationKeyResponse
+	4,  // 11: sallyport.v1.KeyService.ListKeys:output_type -> sallyport.v1.ListKeysResponse
+	6,  // 12: sallyport.v1.KeyService.RotateKey:output_type -> sallyport.v1.RotateKeyResponse
+	8,  // 13: sallyport.v1.KeyService.WithdrawKey:output_type -> sallyport.v1.WithdrawKeyResponse
+	10, // [10:14] is the sub-list for method output_type
+	6,  // [6:10] is the sub-list for method input_type
+	6,  // [6:6] is the sub-list for extension type_name
+	6,  // [6:6] is the sub-list for extension extendee
+	0,  // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_key_proto_init() }
@@ -480,7 +599,7 @@ func file_sallyport_v1_key_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_key_proto_rawDesc), len(file_sallyport_v1_key_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -21,6 +21,7 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	KeyService_AddApplicationKey_FullMethodName = "/sallyport.v1.KeyService/AddApplicationKey"
 	KeyService_ListKeys_FullMethodName          = "/sallyport.v1.KeyService/ListKeys"
+	KeyService_RotateKey_FullMethodName         = "/sallyport.v1.KeyService/RotateKey"
 	KeyService_WithdrawKey_FullMethodName       = "/sallyport.v1.KeyService/WithdrawKey"
 )
 
@@ -34,6 +35,8 @@ type KeyServiceClient interface {
 	AddApplicationKey(ctx context.Context, in *AddApplicationKeyRequest, opts ...grpc.CallOption) (*AddApplicationKeyResponse, error)
 	// Lists keys by kid.
 	ListKeys(ctx context.Context, in *ListKeysRequest, opts ...grpc.CallOption) (*ListKeysResponse, error)
+	// Publishes the next signing key, which takes over after the server's lead time.
+	RotateKey(ctx context.Context, in *RotateKeyRequest, opts ...grpc.CallOption) (*RotateKeyResponse, error)
 	// Ends a key and every token that it signed.
 	WithdrawKey(ctx context.Context, in *WithdrawKeyRequest, opts ...grpc.CallOption) (*WithdrawKeyResponse, error)
 }
@@ -66,6 +69,16 @@ func (c *keyServiceClient) ListKeys(ctx context.Context, in *ListKeysRequest, op
 	return out, nil
 }
 
+func (c *keyServiceClient) RotateKey(ctx context.Context, in *RotateKeyRequest, opts ...grpc.CallOption) (*RotateKeyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RotateKeyResponse)
+	err := c.cc.Invoke(ctx, KeyService_RotateKey_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *keyServiceClient) WithdrawKey(ctx context.Context, in *WithdrawKeyRequest, opts ...grpc.CallOption) (*WithdrawKeyResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(WithdrawKeyResponse)
@@ -86,6 +99,8 @@ type KeyServiceServer interface {
 	AddApplicationKey(context.Context, *AddApplicationKeyRequest) (*AddApplicationKeyResponse, error)
 	// Lists keys by kid.
 	ListKeys(context.Context, *ListKeysRequest) (*ListKeysResponse, error)
+	// Publishes the next signing key, which takes over after the server's lead time.
+	RotateKey(context.Context, *RotateKeyRequest) (*RotateKeyResponse, error)
 	// Ends a key and every token that it signed.
 	WithdrawKey(context.Context, *WithdrawKeyRequest) (*WithdrawKeyResponse, error)
 	mustEmbedUnimplementedKeyServiceServer()
@@ -103,6 +118,9 @@ func (UnimplementedKeyServiceServer) AddApplicationKey(context.Context, *AddAppl
 }
 func (UnimplementedKeyServiceServer) ListKeys(context.Context, *ListKeysRequest) (*ListKeysResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListKeys not implemented")
+}
+func (UnimplementedKeyServiceServer) RotateKey(context.Context, *RotateKeyRequest) (*RotateKeyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RotateKey not implemented")
 }
 func (UnimplementedKeyServiceServer) WithdrawKey(context.Context, *WithdrawKeyRequest) (*WithdrawKeyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method WithdrawKey not implemented")
@@ -164,6 +182,24 @@ func _KeyService_ListKeys_Handler(srv interface{}, ctx context.Context, dec func
 	return interceptor(ctx, in, info, handler)
 }
 
+func _KeyService_RotateKey_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RotateKeyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(KeyServiceServer).RotateKey(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: KeyService_RotateKey_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(KeyServiceServer).RotateKey(ctx, req.(*RotateKeyRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _KeyService_WithdrawKey_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(WithdrawKeyRequest)
 	if err := dec(in); err != nil {
@@ -196,6 +232,10 @@ var KeyService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ListKeys",
 			Handler:    _KeyService_ListKeys_Handler,
+		},
+		{
+			MethodName: "RotateKey",
+			Handler:    _KeyService_RotateKey_Handler,
 		},
 		{
 			MethodName: "WithdrawKey",

@@ -483,7 +483,9 @@ type IntrospectResponse struct {
 	// The application that a service token speaks for.
 	AppId int32 `protobuf:"varint,16,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
 	// The user that a generated token is limited to.
-	For           string `protobuf:"bytes,17,opt,name=for,proto3" json:"for,omitempty"`
+	For string `protobuf:"bytes,17,opt,name=for,proto3" json:"for,omitempty"`
+	// The caller must check the holder's DPoP proof against this.
+	Cnf           *Confirmation `protobuf:"bytes,18,opt,name=cnf,proto3" json:"cnf,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -637,6 +639,58 @@ func (x *IntrospectResponse) GetFor() string {
 	return ""
 }
 
+func (x *IntrospectResponse) GetCnf() *Confirmation {
+	if x != nil {
+		return x.Cnf
+	}
+	return nil
+}
+
+type Confirmation struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The thumbprint of the holder's key.
+	Jkt           string `protobuf:"bytes,1,opt,name=jkt,proto3" json:"jkt,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Confirmation) Reset() {
+	*x = Confirmation{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Confirmation) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Confirmation) ProtoMessage() {}
+
+func (x *Confirmation) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Confirmation.ProtoReflect.Descriptor instead.
+func (*Confirmation) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Confirmation) GetJkt() string {
+	if x != nil {
+		return x.Jkt
+	}
+	return ""
+}
+
 var File_sallyport_v1_oauth_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_oauth_proto_rawDesc = "" +
@@ -687,7 +741,7 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\x11IntrospectRequest\x12\x14\n" +
 	"\x05token\x18\x01 \x01(\tR\x05token\x12\x1b\n" +
 	"\tclient_id\x18\x02 \x01(\tR\bclientId\x12#\n" +
-	"\rclient_secret\x18\x03 \x01(\tR\fclientSecret\"\x81\x03\n" +
+	"\rclient_secret\x18\x03 \x01(\tR\fclientSecret\"\xaf\x03\n" +
 	"\x12IntrospectResponse\x12\x1b\n" +
 	"\x06active\x18\x01 \x01(\bH\x00R\x06active\x88\x01\x01\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x1d\n" +
@@ -707,8 +761,11 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\x04auth\x18\x0e \x01(\tR\x04auth\x12\x10\n" +
 	"\x03fip\x18\x0f \x03(\tR\x03fip\x12\x15\n" +
 	"\x06app_id\x18\x10 \x01(\x05R\x05appId\x12\x10\n" +
-	"\x03for\x18\x11 \x01(\tR\x03forB\t\n" +
-	"\a_active2\xf5\x01\n" +
+	"\x03for\x18\x11 \x01(\tR\x03for\x12,\n" +
+	"\x03cnf\x18\x12 \x01(\v2\x1a.sallyport.v1.ConfirmationR\x03cnfB\t\n" +
+	"\a_active\" \n" +
+	"\fConfirmation\x12\x10\n" +
+	"\x03jkt\x18\x01 \x01(\tR\x03jkt2\xf5\x01\n" +
 	"\fOAuthService\x12@\n" +
 	"\x05Token\x12\x1a.sallyport.v1.TokenRequest\x1a\x1b.sallyport.v1.TokenResponse\x12R\n" +
 	"\vRevokeToken\x12 .sallyport.v1.RevokeTokenRequest\x1a!.sallyport.v1.RevokeTokenResponse\x12O\n" +
@@ -727,7 +784,7 @@ func file_sallyport_v1_oauth_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_oauth_proto_rawDescData
 }
 
-var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_sallyport_v1_oauth_proto_goTypes = []any{
 	(*TokenRequest)(nil),        // 0: sallyport.v1.TokenRequest
 	(*TokenResponse)(nil),       // 1: sallyport.v1.TokenResponse
@@ -735,19 +792,21 @@ var file_sallyport_v1_oauth_proto_goTypes = []any{
 	(*RevokeTokenResponse)(nil), // 3: sallyport.v1.RevokeTokenResponse
 	(*IntrospectRequest)(nil),   // 4: sallyport.v1.IntrospectRequest
 	(*IntrospectResponse)(nil),  // 5: sallyport.v1.IntrospectResponse
+	(*Confirmation)(nil),        // 6: sallyport.v1.Confirmation
 }
 var file_sallyport_v1_oauth_proto_depIdxs = []int32{
-	0, // 0: sallyport.v1.OAuthService.Token:input_type -> sallyport.v1.TokenRequest
-	2, // 1: sallyport.v1.OAuthService.RevokeToken:input_type -> sallyport.v1.RevokeTokenRequest
-	4, // 2: sallyport.v1.OAuthService.Introspect:input_type -> sallyport.v1.IntrospectRequest
-	1, // 3: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
-	3, // 4: sallyport.v1.OAuthService.RevokeToken:output_type -> sallyport.v1.RevokeTokenResponse
-	5, // 5: sallyport.v1.OAuthService.Introspect:output_type -> sallyport.v1.IntrospectResponse
-	3, // [3:6] is the sub-list for method output_type
-	0, // [0:3] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	6, // 0: sallyport.v1.IntrospectResponse.cnf:type_name -> sallyport.v1.Confirmation
+	0, // 1: sallyport.v1.OAuthService.Token:input_type -> sallyport.v1.TokenRequest
+	2, // 2: sallyport.v1.OAuthService.RevokeToken:input_type -> sallyport.v1.RevokeTokenRequest
+	4, // 3: sallyport.v1.OAuthService.Introspect:input_type -> sallyport.v1.IntrospectRequest
+	1, // 4: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
+	3, // 5: sallyport.v1.OAuthService.RevokeToken:output_type -> sallyport.v1.RevokeTokenResponse
+	5, // 6: sallyport.v1.OAuthService.Introspect:output_type -> sallyport.v1.IntrospectResponse
+	4, // [4:7] is the sub-list for method output_type
+	1, // [1:4] is the sub-list for method input_type
+	1, // [1:1] is the sub-list for extension type_name
+	1, // [1:1] is the sub-list for extension extendee
+	0, // [0:1] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_oauth_proto_init() }
@@ -764,7 +823,7 @@ func file_sallyport_v1_oauth_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_oauth_proto_rawDesc), len(file_sallyport_v1_oauth_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -66,6 +66,7 @@ func (n *Node) Advance(d time.Duration) {
 	n.t.Helper()
 	n.Jump(d)
 	Check(n.t, n.Log.CatchUp(n.t.Context()))
+	Check(n.t, n.MaintainKeys(n.t.Context()))
 	Check(n.t, n.Prune(n.t.Context()))
 }
 

@@ -34,3 +34,8 @@ func (l *Ledger) Add(ctx context.Context, delta int64, counters ...ratelimit.Cou
 	}
 	return counts, nil
 }
+
+// SpendOnce implements [session.Ledger].
+func (l *Ledger) SpendOnce(ctx context.Context, key, writeID string, remember time.Duration) (bool, error) {
+	return l.spend.Run(ctx, l.client, []string{prefix + "o:" + key}, l.now().UnixMilli(), writeID, remember.Milliseconds()).Bool()
+}

@@ -7,6 +7,7 @@
 //	                          n replays, t last replay time, a last replay address
 //	sp1:{shard}:u:UID   sorted set of the user's session ids, scored by keep until
 //	sp1:c:KEY           hash: n events, k end of the window
+//	sp1:o:KEY           hash of something spent: w write id, k keep until
 package redisstore
 
 import (
@@ -26,15 +27,17 @@ var (
 	markSource string
 	//go:embed scripts/count.lua
 	countSource string
+	//go:embed scripts/spend.lua
+	spendSource string
 )
 
 const prefix = "sp1:"
 
 // Ledger keeps sessions and rate counters in Redis.
 type Ledger struct {
-	client                  redis.UniversalClient
-	now                     func() time.Time
-	save, load, mark, count *redis.Script
+	client                         redis.UniversalClient
+	now                            func() time.Time
+	save, load, mark, count, spend *redis.Script
 }
 
 // Open connects to the Redis at a URL.
@@ -46,7 +49,7 @@ func Open(ctx context.Context, url string, now func() time.Time) (*Ledger, error
 	return &Ledger{
 		client: client, now: now,
 		save: redis.NewScript(saveSource), load: redis.NewScript(loadSource),
-		mark: redis.NewScript(markSource), count: redis.NewScript(countSource),
+		mark: redis.NewScript(markSource), count: redis.NewScript(countSource), spend: redis.NewScript(spendSource),
 	}, nil
 }
 

@@ -25,3 +25,8 @@ func (d *Directory) ChangesAfter(ctx context.Context, position int64, limit int)
 		return e, err
 	}, `SELECT position, kind, subject, value, keep_until FROM changes WHERE position > $1 ORDER BY position LIMIT $2`, position, limit)
 }
+
+// LogID implements [feed.Store].
+func (d *Directory) LogID(ctx context.Context) (string, error) {
+	return queryOne(ctx, d.db, scanValue[string], noRows, `SELECT value FROM settings WHERE name = 'log_id'`)
+}

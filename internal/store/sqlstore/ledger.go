@@ -42,6 +42,7 @@ func (l *Ledger) Prune(ctx context.Context, now time.Time) error {
 	for _, query := range []string{
 		`DELETE FROM sessions WHERE rowid IN (SELECT rowid FROM sessions WHERE keep_until <= $1 LIMIT 500)`,
 		`DELETE FROM counters WHERE key IN (SELECT key FROM counters WHERE keep_until <= $1 LIMIT 2000)`,
+		`DELETE FROM spent WHERE key IN (SELECT key FROM spent WHERE keep_until <= $1 LIMIT 2000)`,
 	} {
 		if err := l.db.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
 			return err

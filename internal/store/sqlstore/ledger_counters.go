@@ -48,3 +48,16 @@ func (l *Ledger) add(ctx context.Context, delta int64, counter ratelimit.Counter
 			RETURNING events, keep_until`, counter.Key, now, delta, now+counter.Window.Milliseconds())
 	}
 }
+
+// SpendOnce implements [session.Ledger].
+func (l *Ledger) SpendOnce(ctx context.Context, key, writeID string, remember time.Duration) (bool, error) {
+	var changed int64
+	err := l.commits.write(ctx, func(ctx context.Context) (err error) {
+		now := l.now().UnixMilli()
+		changed, err = l.db.exec(ctx, `INSERT INTO spent (key, write_id, keep_until) VALUES ($1, $2, $3)
+			ON CONFLICT (key) DO UPDATE SET write_id = $2, keep_until = $3 WHERE keep_until <= $4 OR write_id = $2`,
+			key, writeID, now+remember.Milliseconds(), now)
+		return err
+	})
+	return err == nil && changed > 0, err
+}

@@ -34,5 +34,8 @@ func (d *Directory) ServiceToken(ctx context.Context, t id.ServiceToken) (*accou
 
 // ServiceTokensOf implements [account.ServiceTokenStore].
 func (d *Directory) ServiceTokensOf(ctx context.Context, app id.App) ([]*account.ServiceToken, error) {
+	if app == 0 {
+		return queryAll(ctx, d.db, scanServiceToken, selectServiceTokens+`ORDER BY id`)
+	}
 	return queryAll(ctx, d.db, scanServiceToken, selectServiceTokens+`WHERE app_id = $1 ORDER BY id`, app)
 }

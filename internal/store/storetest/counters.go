@@ -3,6 +3,7 @@ package storetest
 import (
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 )
 
@@ -45,4 +46,19 @@ func racingEventsAreCounted(c ledgerCase) {
 		}
 	})
 	equal(c, c.add(0, a)[0].Events, 64)
+}
+
+func keyIsSpentOnce(c ledgerCase) {
+	winners := make(chan string, 32)
+	race(cap(winners), func() {
+		writeID := id.Random()
+		if first, _ := c.SpendOnce(c.Context(), "proof", writeID, time.Minute); first {
+			winners <- writeID
+		}
+	})
+	equal(c, len(winners), 1)
+	spend := func(writeID string) bool { return must(c.SpendOnce(c.Context(), "proof", writeID, time.Minute))(c) }
+	equal(c, []bool{spend(<-winners), spend("another")}, []bool{true, false})
+	c.advance(time.Minute)
+	equal(c, spend("another"), true)
 }

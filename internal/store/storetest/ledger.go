@@ -44,6 +44,7 @@ func TestLedger(t *testing.T, open func(now func() time.Time) Ledger) {
 		"ancestors are kept as long as those below them":   ancestorsAreKept,
 		"marks survive writes and create no record":        marksAreSeparate,
 		"a user's longest-kept records are listed":         usersRecordsAreListed,
+		"a key is spent once, by one write":                keyIsSpentOnce,
 		"a counter counts within its window":               counterHasAWindow,
 		"a counter never goes below zero":                  counterHasAFloor,
 		"racing events are all counted":                    racingEventsAreCounted,

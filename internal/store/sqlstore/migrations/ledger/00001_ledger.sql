@@ -21,3 +21,9 @@ CREATE TABLE counters (
   events     INTEGER NOT NULL,
   keep_until INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;
+
+CREATE TABLE spent (
+  key        TEXT PRIMARY KEY,
+  write_id   TEXT NOT NULL,
+  keep_until INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;

@@ -4,6 +4,9 @@
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) STRICT;
 INSERT INTO counters VALUES ('user', 0), ('application', 0), ('key', 0), ('change', 0), ('audit', 0);
 
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+INSERT INTO settings VALUES ('log_id', lower(hex(randomblob(8))));
+
 CREATE TABLE changes (
   position   INTEGER PRIMARY KEY,
   kind       TEXT NOT NULL,

@@ -1,4 +1,5 @@
-package rpc
+// Package wire says how a refusal looks over gRPC and over HTTP.
+package wire
 
 import (
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
@@ -10,7 +11,9 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
-// statusError is a refusal that gRPC can send. In-process callers unwrap it.
+// Error returns a refusal that gRPC can send. In-process callers unwrap it.
+func Error(refused *refusal.Error) error { return statusError{refused} }
+
 type statusError struct{ refused *refusal.Error }
 
 func (e statusError) Error() string { return e.refused.Message }

@@ -1,0 +1,70 @@
+package verify
+
+import (
+	"context"
+	"net/http"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/peer"
+
+	"github.com/sallyport-sso/sallyport/internal/caller"
+)
+
+// UnaryInterceptor lets through only the calls with a good token in their "authorization" metadata. A DPoP proof names
+// POST, and the service's URL followed by the full name of the method.
+func (v *Verifier) UnaryInterceptor(options ...Option) grpc.UnaryServerInterceptor {
+	return func(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+		user, err := v.verifyCall(ctx, info.FullMethod, options)
+		if err != nil {
+			return nil, err
+		}
+		return handler(NewContext(ctx, user), request)
+	}
+}
+
+// StreamInterceptor is [Verifier.UnaryInterceptor] for streams. Once the token expires or is revoked, the stream can
+// neither send nor receive another message.
+func (v *Verifier) StreamInterceptor(options ...Option) grpc.StreamServerInterceptor {
+	return func(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+		user, err := v.verifyCall(stream.Context(), info.FullMethod, options)
+		if err != nil {
+			return err
+		}
+		return handler(server, &guardedStream{stream, NewContext(stream.Context(), user), v, user})
+	}
+}
+
+func (v *Verifier) verifyCall(ctx context.Context, method string, options []Option) (*User, error) {
+	headers := caller.Headers(func(name string) []string { return metadata.ValueFromIncomingContext(ctx, name) })
+	remote, scheme := "", "http://"
+	if p, ok := peer.FromContext(ctx); ok {
+		if remote = p.Addr.String(); p.AuthInfo != nil && p.AuthInfo.AuthType() == "tls" {
+			scheme = "https://"
+		}
+	}
+	return v.Verify(ctx, v.requestOf(headers, remote, http.MethodPost, scheme+headers.One(":authority"), method), options...)
+}
+
+type guardedStream struct {
+	grpc.ServerStream
+	ctx      context.Context
+	verifier *Verifier
+	user     *User
+}
+
+func (s *guardedStream) Context() context.Context { return s.ctx }
+
+func (s *guardedStream) SendMsg(message any) error {
+	if err := s.verifier.Recheck(s.user); err != nil {
+		return err
+	}
+	return s.ServerStream.SendMsg(message)
+}
+
+func (s *guardedStream) RecvMsg(message any) error {
+	if err := s.ServerStream.RecvMsg(message); err != nil {
+		return err
+	}
+	return s.verifier.Recheck(s.user)
+}
