@@ -1,0 +1,4 @@
+package verify
+
+// Start is New with a clock.
+var Start = start
