@@ -33,5 +33,5 @@ func main() {
 
 func play(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	_, _ = fmt.Fprintf(w, "welcome, player %s\n", verify.FromContext(r.Context()).UID) //nolint:gosec // A uid is digits.
+	_, _ = fmt.Fprintf(w, "welcome, player %s\n", verify.FromContext(r.Context()).UID)
 }

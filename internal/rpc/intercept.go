@@ -18,11 +18,12 @@ import (
 )
 
 const (
-	// MaxRequestBytes is the limit on a request's body or message, and MaxBulkBytes that on a schema or an import.
+	// MaxRequestBytes is the limit on a request's body or message.
 	MaxRequestBytes = 64 << 10
-	MaxBulkBytes    = 1 << 20
-	callTimeout     = 30 * time.Second
-	ownMethods      = "/sallyport.v1."
+	// MaxBulkBytes is that limit for a schema or a batch of an import.
+	MaxBulkBytes = 1 << 20
+	callTimeout  = 30 * time.Second
+	ownMethods   = "/sallyport.v1."
 )
 
 // Intercept is the path of every unary call.
