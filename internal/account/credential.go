@@ -21,6 +21,8 @@ type Credential struct {
 	CreatedAt  time.Time
 	LastUsedAt time.Time
 	RevokedAt  time.Time
+	// Suspended is set by a restore, which cannot know whether the credential was revoked after the backup.
+	Suspended bool
 }
 
 // Terms are fixed when a credential is made. The JSON names are stored.
@@ -53,15 +55,17 @@ func (t *Terms) normalize(now time.Time) error {
 
 // CheckLive refuses a credential that was revoked or has expired.
 func (c *Credential) CheckLive(now time.Time) error {
-	return checkLive("credential", c.RevokedAt, c.ExpiresAt, now)
+	return checkLive("credential", c.RevokedAt, c.ExpiresAt, c.Suspended, now)
 }
 
-func checkLive(what string, revokedAt, expiresAt, now time.Time) error {
+func checkLive(what string, revokedAt, expiresAt time.Time, suspended bool, now time.Time) error {
 	switch {
 	case !revokedAt.IsZero():
 		return refusal.Newf(refusal.TokenRevoked, "the %s was revoked", what)
 	case !expiresAt.IsZero() && !now.Before(expiresAt):
 		return refusal.Newf(refusal.TokenExpired, "the %s expired at %s", what, expiresAt.UTC().Format(time.RFC3339))
+	case suspended:
+		return refusal.Newf(refusal.TokenSuspended, "the %s is suspended since a restore, until an admin confirms it", what)
 	}
 	return nil
 }

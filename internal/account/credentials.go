@@ -17,6 +17,9 @@ type CredentialStore interface {
 	InsertCredential(ctx context.Context, credential *Credential) error
 	MarkCredentialRevoked(ctx context.Context, credential id.Credential, at time.Time) error
 	MarkCredentialUsed(ctx context.Context, credential id.Credential, at time.Time) error
+	MarkCredentialConfirmed(ctx context.Context, credential id.Credential) error
+	// SuspendedCredentials returns those of all users, by id.
+	SuspendedCredentials(ctx context.Context, after id.Credential, limit int) ([]*Credential, error)
 	Credential(ctx context.Context, credential id.Credential) (*Credential, error)
 	CredentialByHash(ctx context.Context, hash string) (*Credential, error)
 	// CredentialsOf returns a user's credentials, by id.
@@ -131,6 +134,24 @@ func (c *Credentials) Revoke(ctx context.Context, credentialID id.Credential) er
 		return c.Publish(ctx, audit.Event{Action: "credential.revoke", User: credential.User, Target: string(credentialID)}, change.Entry{
 			Kind: change.CredentialRevoked, Subject: string(credentialID), KeepUntil: revocation.KeepUntil(c.Now()),
 		})
+	})
+}
+
+// Suspended returns the credentials of all users that wait to be confirmed, by id.
+func (c *Credentials) Suspended(ctx context.Context, after id.Credential, limit int) ([]*Credential, error) {
+	return c.Store.SuspendedCredentials(ctx, after, limit)
+}
+
+// Confirm lets a suspended credential work again.
+func (c *Credentials) Confirm(ctx context.Context, credential *Credential) error {
+	if !credential.Suspended {
+		return refusal.New(refusal.Conflict, "the credential is not suspended")
+	}
+	return c.Log.Commit(ctx, func(ctx context.Context) error {
+		if err := c.Store.MarkCredentialConfirmed(ctx, credential.ID); err != nil {
+			return err
+		}
+		return c.Publish(ctx, audit.Event{Action: "credential.confirm", User: credential.User, Target: string(credential.ID)})
 	})
 }
 

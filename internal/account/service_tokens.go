@@ -3,7 +3,6 @@ package account
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
@@ -25,11 +24,12 @@ type ServiceToken struct {
 	CreatedAt time.Time `json:"created_at"`
 	ExpiresAt time.Time `json:"expires_at"`
 	RevokedAt time.Time `json:"revoked_at,omitzero"`
+	Suspended bool      `json:"suspended,omitempty"`
 }
 
 // CheckLive refuses a token that was revoked or has expired.
 func (t *ServiceToken) CheckLive(now time.Time) error {
-	return checkLive("service token", t.RevokedAt, t.ExpiresAt, now)
+	return checkLive("service token", t.RevokedAt, t.ExpiresAt, t.Suspended, now)
 }
 
 // ServiceTokenStore keeps predefined tokens. One that does not exist is a NotFound refusal.
@@ -60,7 +60,7 @@ func NewServiceTokens(store ServiceTokenStore, books audit.Books, signer Signer)
 // Apply implements [change.Follower].
 func (s *ServiceTokens) Apply(_ context.Context, entries []change.Entry) error {
 	for _, entry := range entries {
-		if entry.Kind == change.ServiceTokenRevoked {
+		if entry.Kind == change.ServiceTokenRevoked || entry.Kind == change.ServiceTokenChanged {
 			s.cache.Forget(id.ServiceToken(entry.Subject))
 		}
 	}
@@ -134,56 +134,4 @@ func (s *ServiceTokens) CheckLive(ctx context.Context, tokenID id.ServiceToken, 
 		return err
 	}
 	return kept.CheckLive(s.Now())
-}
-
-// Revoke ends one of an application's tokens.
-func (s *ServiceTokens) Revoke(ctx context.Context, app id.App, tokenID id.ServiceToken) error {
-	return s.Log.Commit(ctx, func(ctx context.Context) error {
-		kept, err := s.store.ServiceToken(ctx, tokenID)
-		if err != nil {
-			return err
-		}
-		if kept.App != app {
-			return refusal.New(refusal.NotFound, "there is no such service token")
-		}
-		return s.revoke(ctx, kept)
-	})
-}
-
-// SignedBy returns the live tokens that a key signed.
-func (s *ServiceTokens) SignedBy(ctx context.Context, kid id.Key) ([]*ServiceToken, error) {
-	all, err := s.store.ServiceTokensOf(ctx, 0)
-	return slices.DeleteFunc(all, func(t *ServiceToken) bool { return t.Key != kid || t.CheckLive(s.Now()) != nil }), err
-}
-
-// RevokeSignedBy ends every token that a key signed.
-func (s *ServiceTokens) RevokeSignedBy(ctx context.Context, kid id.Key) error {
-	return s.revokeEach(ctx, func(ctx context.Context) ([]*ServiceToken, error) { return s.SignedBy(ctx, kid) })
-}
-
-// RevokeAllOf ends every token of an application.
-func (s *ServiceTokens) RevokeAllOf(ctx context.Context, app id.App) error {
-	return s.revokeEach(ctx, func(ctx context.Context) ([]*ServiceToken, error) { return s.Of(ctx, app) })
-}
-
-func (s *ServiceTokens) revokeEach(ctx context.Context, list func(context.Context) ([]*ServiceToken, error)) error {
-	return s.Log.Commit(ctx, func(ctx context.Context) error {
-		held, err := list(ctx)
-		for i := 0; i < len(held) && err == nil; i++ {
-			err = s.revoke(ctx, held[i])
-		}
-		return err
-	})
-}
-
-func (s *ServiceTokens) revoke(ctx context.Context, kept *ServiceToken) error {
-	if !kept.RevokedAt.IsZero() {
-		return nil
-	}
-	kept.RevokedAt = s.Now()
-	if err := s.store.PutServiceToken(ctx, kept); err != nil {
-		return err
-	}
-	return s.Publish(ctx, audit.Event{Action: "service_token.revoke", App: kept.App, Target: string(kept.ID)},
-		change.Entry{Kind: change.ServiceTokenRevoked, Subject: string(kept.ID), KeepUntil: kept.ExpiresAt.Add(time.Hour)})
 }

@@ -86,6 +86,9 @@ func (t *Trail) Flush(ctx context.Context) error {
 	return nil
 }
 
+// Dropped is how many events this node has dropped.
+func (t *Trail) Dropped() int64 { return t.dropped.Load() }
+
 // List returns the newest entries that match.
 func (t *Trail) List(ctx context.Context, filter Filter, limit int) ([]Entry, error) {
 	return t.store.AuditEntries(ctx, filter, limit)

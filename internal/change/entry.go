@@ -21,10 +21,11 @@ const (
 
 // Notices that something must be read again.
 const (
-	UserChanged   Kind = "user_changed"
-	AppChanged    Kind = "app_changed"
-	KeysChanged   Kind = "keys_changed"
-	SchemaChanged Kind = "schema_changed"
+	UserChanged         Kind = "user_changed"
+	AppChanged          Kind = "app_changed"
+	KeysChanged         Kind = "keys_changed"
+	ServiceTokenChanged Kind = "service_token_changed"
+	SchemaChanged       Kind = "schema_changed"
 	// RolesChanged has the subject "APP:UID", or "APP" for all its users.
 	RolesChanged Kind = "roles_changed"
 )

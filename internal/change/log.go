@@ -1,7 +1,9 @@
 package change
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
@@ -16,7 +18,12 @@ type Store interface {
 	Atomically(ctx context.Context, fn func(context.Context) error) error
 	AppendChange(ctx context.Context, entry Entry) error
 	ChangesAfter(ctx context.Context, position int64, limit int) ([]Entry, error)
+	// LogHead returns the name of the log's history, and the last position given out. A restore begins a new history.
+	LogHead(ctx context.Context) (history string, position int64, err error)
 }
+
+// ErrOtherHistory means that the directory is no longer the one that this node has read. Only a restart mends that.
+var ErrOtherHistory = errors.New("the directory was restored or rolled back under this node; after a rollback run `sallyport restore --in-place`, then restart the node")
 
 // Follower keeps something in memory current. The log calls one method at a time.
 type Follower interface {
@@ -41,6 +48,8 @@ type Log struct {
 	followers []Follower
 
 	reading   chan struct{} // held while reading; a channel, so that waiting for it can be cancelled
+	history   string
+	lost      bool
 	position  atomic.Int64
 	confirmed atomic.Pointer[time.Time]
 	unread    atomic.Int64 // commits of this node that it could not read back
@@ -113,6 +122,15 @@ func (l *Log) CatchUp(ctx context.Context) error {
 }
 
 func (l *Log) readToEnd(ctx context.Context, reload bool) error {
+	history, head, err := l.store.LogHead(ctx)
+	if err != nil {
+		return err
+	}
+	if l.history = cmp.Or(l.history, history); l.lost || history != l.history || head < l.Position() {
+		l.lost = true
+		l.unread.Add(1)
+		return ErrOtherHistory
+	}
 	if reload {
 		for _, follower := range l.followers {
 			if err := follower.Reload(ctx); err != nil {
@@ -120,10 +138,14 @@ func (l *Log) readToEnd(ctx context.Context, reload bool) error {
 			}
 		}
 	}
-	for {
+	for l.Position() < head {
 		entries, err := l.store.ChangesAfter(ctx, l.Position(), pageSize)
-		if err != nil || len(entries) == 0 {
+		if err != nil {
 			return err
+		}
+		if len(entries) == 0 { // The last ones have been pruned.
+			l.position.Store(head)
+			break
 		}
 		for _, follower := range l.followers {
 			if err := follower.Apply(ctx, entries); err != nil {
@@ -131,15 +153,16 @@ func (l *Log) readToEnd(ctx context.Context, reload bool) error {
 			}
 		}
 		l.position.Store(entries[len(entries)-1].Position)
-		if len(entries) < pageSize {
-			return nil
-		}
 	}
+	return nil
 }
+
+// Lag is the time since this node last reached the end of the log.
+func (l *Log) Lag() time.Duration { return l.now().Sub(*l.confirmed.Load()) }
 
 // CheckCurrent refuses when this node cannot vouch for what it holds in memory.
 func (l *Log) CheckCurrent() error {
-	if l.unread.Load() > 0 || l.now().Sub(*l.confirmed.Load()) > maxSilence {
+	if l.unread.Load() > 0 || l.Lag() > maxSilence {
 		return refusal.New(refusal.Unavailable, "the server cannot confirm that it knows of every revocation; try again")
 	}
 	return nil

@@ -70,7 +70,8 @@ func (c *invocation) root() *cobra.Command {
 	root.AddCommand(
 		c.serve(), c.login(), c.logout(), c.launch(),
 		c.app(), c.user(), c.role(), c.session(), c.chain(), c.token(), c.revoke(),
-		c.credential(), c.serviceToken(), c.key(), c.account(), c.schema(), c.audit(), c.recover(),
+		c.credential(), c.serviceToken(), c.key(), c.account(), c.schema(), c.audit(),
+		c.recover(), c.backup(), c.restore(), c.move(),
 	)
 	return root
 }

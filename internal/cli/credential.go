@@ -20,6 +20,12 @@ func (c *invocation) credential() *cobra.Command {
 			}
 			return c.printMessage(reply.GetCredential())
 		}),
+		verb("confirm ID", "Let a credential that a restore suspended work again", 1, func(ctx context.Context, args []string) error {
+			if _, err := credentials.ConfirmCredential(ctx, &pb.ConfirmCredentialRequest{Id: args[0]}); err != nil {
+				return err
+			}
+			return c.printf(object{"id": args[0], "confirmed": true}, "Confirmed credential %s.", args[0])
+		}),
 		verb("revoke ID", "End a credential and the chains made from it", 1, func(ctx context.Context, args []string) error {
 			if _, err := credentials.RevokeCredential(ctx, &pb.RevokeCredentialRequest{Id: args[0]}); err != nil {
 				return err
@@ -62,11 +68,12 @@ func (c *invocation) credentialList(credentials pb.CredentialServiceClient) *cob
 		if err != nil {
 			return err
 		}
-		return printList(c, all, []string{"ID", "LABEL", "STATE", "APPLICATIONS", "NETWORKS", "EXPIRES", "LAST USED"}, func(m *pb.Credential) []string {
-			return []string{m.GetId(), m.GetLabel(), m.GetState(), formatField(m, "apps"), strings.Join(m.GetNetworks(), ","),
+		return printList(c, all, []string{"ID", "USER", "LABEL", "STATE", "APPLICATIONS", "NETWORKS", "EXPIRES", "LAST USED"}, func(m *pb.Credential) []string {
+			return []string{m.GetId(), m.GetUid(), m.GetLabel(), m.GetState(), formatField(m, "apps"), strings.Join(m.GetNetworks(), ","),
 				formatTime(m.GetExpireTime()), formatTime(m.GetLastUseTime())}
 		})
 	})
-	bindFields(cmd, request, field{"user", "uid", "the user's `UID` (default: you)"})
+	bindFields(cmd, request, field{"user", "uid", "the user's `UID` (default: you)"},
+		field{"suspended", "suspended", "list those of all users that a restore has suspended"})
 	return cmd
 }

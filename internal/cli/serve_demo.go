@@ -19,6 +19,9 @@ func (c *invocation) serveDemo(ctx context.Context, config server.Config, log *s
 	if chosen, _ := c.either("demo", "data"); chosen != "demo" {
 		return fmt.Errorf("%s uses a throwaway data folder, and cannot be used with %s", c.spelling("demo"), c.spelling("data"))
 	}
+	if config.DatabaseURL != "" {
+		return fmt.Errorf("%s would leave its users in the database, and cannot be used with %s", c.spelling("demo"), c.spelling("database"))
+	}
 	if !signal.Ignored(syscall.SIGHUP) { // Closing the terminal must remove the folder too.
 		var release func()
 		ctx, release = signal.NotifyContext(ctx, syscall.SIGHUP)

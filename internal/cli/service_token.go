@@ -45,6 +45,15 @@ func (c *invocation) serviceToken() *cobra.Command {
 		}
 		return c.printf(object{"id": args[0], "revoked": true}, "Revoked service token %s.", args[0])
 	})
+
+	confirmation := &pb.ConfirmServiceTokenRequest{}
+	confirm := verb("confirm --app ID TOKEN_ID", "Let a predefined token that a restore suspended work again", 1, func(ctx context.Context, args []string) error {
+		confirmation.Id = args[0]
+		if _, err := tokens.ConfirmServiceToken(ctx, confirmation); err != nil {
+			return err
+		}
+		return c.printf(object{"id": args[0], "confirmed": true}, "Confirmed service token %s.", args[0])
+	})
 	return noun("service-token", "Manage long-lived tokens that speak for an application",
-		forApp(create, creation), forApp(list, listing), forApp(revoke, revocation))
+		forApp(create, creation), forApp(list, listing), forApp(revoke, revocation), forApp(confirm, confirmation))
 }

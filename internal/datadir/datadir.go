@@ -17,6 +17,9 @@ type Dir string
 // Directory is the SQLite file of users, applications, keys and the change log.
 func (d Dir) Directory() string { return d.file("directory.db") }
 
+// MovedDirectory is what the directory's file is renamed to once it has moved to PostgreSQL.
+func (d Dir) MovedDirectory() string { return d.file("directory.db.moved") }
+
 // Ledger is the SQLite file of sessions.
 func (d Dir) Ledger() string { return d.file("ledger.db") }
 

@@ -11,13 +11,6 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/change"
 )
 
-// Store is the change log at rest.
-type Store interface {
-	ChangesAfter(ctx context.Context, position int64, limit int) ([]change.Entry, error)
-	// LogID names the log's history. A restore gives it a new one, since positions are then used a second time.
-	LogID(ctx context.Context) (string, error)
-}
-
 const (
 	recentEntries = 4096
 	pageSize      = 1000
@@ -26,7 +19,7 @@ const (
 // Hub serves any number of readers. Each pulls at its own pace, from the recent entries in memory or else from the
 // store, so a slow one costs the others nothing.
 type Hub struct {
-	store   Store
+	store   change.Store
 	log     *change.Log
 	readers atomic.Int64
 
@@ -43,7 +36,7 @@ type Hub struct {
 }
 
 // NewHub returns a hub that follows a log.
-func NewHub(store Store, log *change.Log) *Hub {
+func NewHub(store change.Store, log *change.Log) *Hub {
 	h := &Hub{store: store, log: log, closed: make(chan struct{}), grew: make(chan struct{})}
 	log.Follow(h)
 	return h
@@ -51,7 +44,7 @@ func NewHub(store Store, log *change.Log) *Hub {
 
 // Reload implements [change.Follower].
 func (h *Hub) Reload(ctx context.Context) error {
-	logID, err := h.store.LogID(ctx)
+	logID, _, err := h.store.LogHead(ctx)
 	if err == nil {
 		h.mu.Lock()
 		h.logID = logID

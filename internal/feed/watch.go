@@ -78,6 +78,8 @@ func (h *Hub) Watch(ctx context.Context, cursor string, stillAllowed func() erro
 // a cursor useless; one from another history does, or one past the end.
 func (h *Hub) resume(ctx context.Context, cursor string) (logID string, position int64, startOver bool, err error) {
 	// The reader may come from a node that was ahead of this one.
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
 	if err := h.log.CatchUp(ctx); err != nil {
 		return "", 0, false, err
 	}

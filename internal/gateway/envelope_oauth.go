@@ -38,7 +38,7 @@ func oauthError(reason refusal.Reason) (name, errorCode string) {
 		return "invalid_grant", "OAU-140"
 	case refusal.TokenExpired:
 		return "invalid_grant", "OAU-210"
-	case refusal.TokenUnknown, refusal.TokenRevoked, refusal.TokenReplayed:
+	case refusal.TokenUnknown, refusal.TokenRevoked, refusal.TokenReplayed, refusal.TokenSuspended:
 		return "invalid_grant", "OAU-213"
 	case refusal.GrantUnsupported:
 		return "unsupported_grant_type", "OAU-250"

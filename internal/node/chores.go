@@ -30,9 +30,10 @@ func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 	every(change.PollInterval, time.Minute, "follow the change log", n.Log.CatchUp)
 	every(audit.FlushInterval, time.Minute, "write the audit log", n.Audit.Flush)
 	every(min(n.config.KeyLead, time.Minute), time.Minute, "rotate keys", n.MaintainKeys)
-	every(time.Minute, time.Minute, "prune", n.Prune)
+	every(n.config.PruneInterval, time.Minute, "prune", n.Prune)
 	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
 		err := n.CheckReady(ctx)
+		n.ready.Store(err == nil)
 		report(err == nil)
 		return err
 	})

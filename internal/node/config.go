@@ -5,27 +5,34 @@ import (
 	"fmt"
 	"net/netip"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/datadir"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/store/redisstore"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 // Config is where a node keeps its data, and the settings of its rules.
 type Config struct {
 	Data datadir.Dir
-	// RedisURL, if set, moves the ledger to Redis.
-	RedisURL string
+	// DatabaseURL, if set, moves the directory to PostgreSQL, and Redis.URL the ledger to Redis.
+	DatabaseURL string
+	Redis       redisstore.Config
 	// MasterKeyFile is the data folder's own if empty.
 	MasterKeyFile string
 	GeoIPFile     string
-	// MustExist refuses to set up a new installation.
-	MustExist bool
+	// mustExist refuses to set up a new installation.
+	mustExist bool
 
 	PublicURL      string
 	TrustedProxies []netip.Prefix
 	session.Settings
+	MaxInFlight int
+	// OTLPEndpoint, if set, is the collector of traces.
+	OTLPEndpoint   string
+	PruneInterval  time.Duration
 	AuditRetention time.Duration
 	// KeyRotation is how long a key signs, or zero to rotate only on command. KeyLead is how long it is published first.
 	KeyRotation, KeyLead time.Duration
@@ -43,7 +50,7 @@ func Defaults() Config {
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
 			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
 		},
-		AuditRetention: 365 * day, KeyRotation: 90 * day, KeyLead: day, Now: time.Now,
+		MaxInFlight: 2000, PruneInterval: time.Minute, AuditRetention: 365 * day, KeyRotation: 90 * day, KeyLead: day, Now: time.Now,
 	}
 }
 
@@ -68,6 +75,11 @@ func (c *Config) Validate() error {
 	lifetime("audit-retention", c.AuditRetention, 100*365*24*time.Hour)
 	lifetime("key-lead", c.KeyLead, 30*24*time.Hour)
 	check(c.KeyRotation == 0 || c.KeyRotation > c.KeyLead, "--key-rotation must be 0, or longer than --key-lead")
+	lifetime("prune-interval", c.PruneInterval, time.Hour)
+	check(c.DatabaseURL == "" || c.Redis.URL != "", "--database needs --redis: nodes must share their sessions too")
+	check(c.Redis.WaitFor >= 0 && (c.Redis.URL != "" || c.Redis == redisstore.Config{}), "--redis-wait and --redis-ca need --redis, and a wait cannot be negative")
+	check(c.OTLPEndpoint == "" || strings.HasPrefix(c.OTLPEndpoint, "http"), "--otlp-endpoint must be like http://collector:4318")
+	check(c.MaxInFlight > 0, "--max-in-flight must be 1 or more")
 	check(c.GrantRate > 0, "--grant-rate must be 1 or more")
 	check(c.ClientRate > 0, "--client-rate must be 1 or more")
 	check(c.GuessLimit > 0, "--guess-limit must be 1 or more")

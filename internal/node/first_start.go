@@ -14,6 +14,9 @@ import (
 
 // setUp gives a new directory a signing key, application 1 and an owner.
 func (n *Node) setUp(ctx context.Context) error {
+	if _, err := n.Apps.Get(id.Sallyport); err == nil {
+		return nil // Without a write, so that a node starts on a full disk too.
+	}
 	if err := n.Keys.EnsureKey(ctx); err != nil {
 		return err
 	}

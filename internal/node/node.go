@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime"
+	"sync/atomic"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/admin"
@@ -21,6 +22,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/revocation"
 	"github.com/sallyport-sso/sallyport/internal/rpc"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/telemetry"
 )
 
 // Node is one Sallyport among any number that share their stores.
@@ -29,6 +31,7 @@ type Node struct {
 	stores
 	config  Config
 	revoked *revocation.Set
+	ready   atomic.Bool
 }
 
 // Open opens the stores, sets them up if they are new, and reads the change log.
@@ -47,16 +50,24 @@ func (n *Node) open(ctx context.Context, logger *slog.Logger) (err error) {
 			return err
 		}
 	}
-	if err := n.stores.open(ctx, &n.config); err != nil {
+	if err := n.stores.open(ctx, &n.config, logger); err != nil {
 		return err
 	}
 	n.wire(places, logger)
+	n.registerMetrics()
+	if n.config.OTLPEndpoint != "" {
+		if n.Traces, err = telemetry.NewTraces(ctx, n.config.OTLPEndpoint); err != nil {
+			return err
+		}
+		n.closers = append(n.closers, func() error { n.Traces.Close(); return nil })
+	}
 	if err := n.Log.CatchUp(ctx); err != nil {
 		return err
 	}
 	if err := n.setUp(ctx); err != nil {
 		return fmt.Errorf("set up a new installation: %w", err)
 	}
+	n.ready.Store(true)
 	return nil
 }
 
@@ -66,7 +77,10 @@ func (n *Node) wire(places place.Finder, logger *slog.Logger) {
 	books.Log.Follow(n.revoked)
 	hasher := password.NewHasher(runtime.GOMAXPROCS(0))
 
-	api := &rpc.API{Books: books, PublicURL: n.config.PublicURL, KeyLead: n.config.KeyLead, TrustedProxies: n.config.TrustedProxies, Logger: logger}
+	api := &rpc.API{
+		Books: books, MaxInFlight: n.config.MaxInFlight, Metrics: telemetry.NewMetrics(),
+		PublicURL: n.config.PublicURL, KeyLead: n.config.KeyLead, TrustedProxies: n.config.TrustedProxies, Logger: logger,
+	}
 	api.Keys = keyring.New(n.directory, books, n.master)
 	api.Users = account.NewUsers(n.directory, books, hasher)
 	api.Apps = account.NewApplications(n.directory, books, n.master)

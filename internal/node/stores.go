@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"slices"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/seal"
 	"github.com/sallyport-sso/sallyport/internal/session"
@@ -37,30 +39,62 @@ type stores struct {
 	closers []func() error
 }
 
-func (s *stores) open(ctx context.Context, config *Config) (err error) {
-	if _, err := os.Stat(config.Data.Directory()); err != nil && config.MustExist {
-		return fmt.Errorf("%s is not the data folder of an installation: %w", config.Data, err)
+func (s *stores) open(ctx context.Context, config *Config, logger *slog.Logger) (err error) {
+	if err := checkFolder(config); err != nil {
+		return err
 	}
 	if err := s.lockFolder(config.Data); err != nil {
 		return err
 	}
-	if s.directory, err = sqlstore.OpenDirectory(ctx, config.Data.Directory()); err != nil {
+	if config.DatabaseURL != "" {
+		s.directory, err = sqlstore.OpenPostgres(ctx, config.DatabaseURL)
+	} else {
+		s.directory, err = sqlstore.OpenDirectory(ctx, config.Data.Directory())
+	}
+	if err != nil {
 		return fmt.Errorf("open the directory: %w", err)
 	}
 	s.closers = append(s.closers, s.directory.Close)
+	if _, err := s.directory.Application(ctx, id.Sallyport); err != nil && config.mustExist {
+		return fmt.Errorf("the directory holds no installation: %w", err)
+	}
 	if s.master, err = loadMasterKey(ctx, config, s.directory); err != nil {
 		return err
 	}
-	if config.RedisURL != "" {
-		s.ledger, err = redisstore.Open(ctx, config.RedisURL, config.Now)
-	} else {
-		s.ledger, err = sqlstore.OpenLedger(ctx, config.Data.Ledger(), config.Now)
-	}
-	if err != nil {
+	if s.ledger, err = openLedger(ctx, config, logger); err != nil {
 		return fmt.Errorf("open the ledger: %w", err)
 	}
 	s.closers = append(s.closers, s.ledger.Close)
 	return nil
+}
+
+// checkFolder refuses to begin a new, empty directory where the operator must have meant an existing one.
+func checkFolder(config *Config) error {
+	_, missing := os.Stat(config.Data.Directory())
+	if missing == nil || config.DatabaseURL != "" {
+		return nil
+	}
+	if _, err := os.Stat(config.Data.MovedDirectory()); err == nil {
+		return fmt.Errorf("the directory in %s has moved to PostgreSQL; give --database", config.Data)
+	}
+	if config.mustExist {
+		return fmt.Errorf("%s is not the data folder of an installation: %w", config.Data, missing)
+	}
+	return nil
+}
+
+func openLedger(ctx context.Context, config *Config, logger *slog.Logger) (ledger, error) {
+	if config.Redis.URL == "" {
+		return sqlstore.OpenLedger(ctx, config.Data.Ledger(), config.Now)
+	}
+	redis, err := redisstore.Open(ctx, config.Redis, config.Now)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range redis.Warnings(ctx) {
+		logger.Warn(warning)
+	}
+	return redis, nil
 }
 
 // Close releases the stores.

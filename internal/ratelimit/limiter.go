@@ -40,7 +40,10 @@ func (l Limiter) Spend(ctx context.Context, fn func() error, limits ...Limit) er
 		err = fn()
 	}
 	if err != nil {
-		_, _ = l.add(ctx, -1, limits) // If this fails, the caller loses one event until the window ends.
+		// If this fails, the caller loses one event until the window ends. It is not worth a long wait.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 500*time.Millisecond)
+		defer cancel()
+		_, _ = l.add(ctx, -1, limits)
 	}
 	return err
 }

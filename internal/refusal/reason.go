@@ -32,6 +32,7 @@ const (
 	TokenWrongKind    Reason = "TOKEN_WRONG_KIND"
 	TokenExpired      Reason = "TOKEN_EXPIRED"
 	TokenRevoked      Reason = "TOKEN_REVOKED"
+	TokenSuspended    Reason = "TOKEN_SUSPENDED"
 	TokenUnknown      Reason = "TOKEN_UNKNOWN"
 	TokenReplayed     Reason = "TOKEN_REPLAYED"
 	WrongAudience     Reason = "WRONG_AUDIENCE"

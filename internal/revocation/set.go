@@ -121,6 +121,13 @@ func (s *Set) has(randomID string) bool {
 	return found
 }
 
+// Len is how many revocations the set holds.
+func (s *Set) Len() int {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return len(s.random) + len(s.users) + len(s.apps) + len(s.keys)
+}
+
 // Prune forgets the revocations whose tokens have all expired.
 func (s *Set) Prune(now time.Time) {
 	past := unixSeconds(now.Unix())

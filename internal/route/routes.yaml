@@ -148,3 +148,9 @@ http:
     - selector: sallyport.v1.KeyService.RotateKey
       post: /api/admin/v1/keys/rotate
       body: "*"
+    - selector: sallyport.v1.CredentialService.ConfirmCredential
+      post: /api/admin/v1/credentials/{id}/confirm
+      body: "*"
+    - selector: sallyport.v1.ServiceTokenService.ConfirmServiceToken
+      post: /api/admin/v1/applications/{app_id}/service-tokens/{id}/confirm
+      body: "*"

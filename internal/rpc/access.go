@@ -26,6 +26,9 @@ func (a *API) admit(ctx context.Context, request any) error {
 		}
 		return a.Sessions.CheckSelfService(claims)
 	}
+	if ctx.Value(withoutAdminKey{}) != nil {
+		return refusal.New(refusal.NotFound, "the admin API is not served on this port")
+	}
 	claims, err := a.bearer(ctx, request)
 	if err != nil {
 		return err
@@ -77,7 +80,7 @@ func (a *API) needs(ctx context.Context, admin id.User, request any) []string {
 	case *pb.CreateCredentialRequest: // The guard looks closer.
 		return []string{permission.CredentialsOwn, permission.CredentialsWrite}
 	case *pb.ListCredentialsRequest:
-		return unlessOwn(in.GetUid() == "" || in.GetUid() == admin.String(), permission.UsersRead)
+		return unlessOwn(!in.GetSuspended() && (in.GetUid() == "" || in.GetUid() == admin.String()), permission.UsersRead)
 	case *pb.GetCredentialRequest:
 		return unlessOwn(a.ownsCredential(ctx, admin, in.GetId()), permission.UsersRead)
 	case *pb.RevokeCredentialRequest:

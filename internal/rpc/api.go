@@ -5,6 +5,7 @@ package rpc
 import (
 	"log/slog"
 	"net/netip"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc"
@@ -17,12 +18,13 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 	"github.com/sallyport-sso/sallyport/internal/permission"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/telemetry"
 )
 
 // statusOK is the "status" of every success in Gaijin's envelope.
 const statusOK = "OK"
 
-// API is what the services work on. Every field but TrustedProxies must be set.
+// API is what the services work on. Every field but TrustedProxies and Traces must be set.
 type API struct {
 	audit.Books
 	Sessions      *session.Service
@@ -39,7 +41,13 @@ type API struct {
 	// KeyLead is how long a new signing key is published before it signs.
 	KeyLead        time.Duration
 	TrustedProxies []netip.Prefix
-	Logger         *slog.Logger
+	// MaxInFlight is how many calls may run at once before more are shed.
+	MaxInFlight int
+	Logger      *slog.Logger
+	Metrics     *telemetry.Metrics
+	Traces      *telemetry.Traces
+
+	inFlight atomic.Int64
 }
 
 // Register adds every service to a gRPC server, or to a [Local] connection.

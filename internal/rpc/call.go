@@ -4,29 +4,51 @@ import (
 	"context"
 	"net/http"
 	"net/netip"
+	"strings"
 
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/peer"
 
 	"github.com/sallyport-sso/sallyport/internal/caller"
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/session"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 // call is what is known of a request besides its message.
 type call struct {
-	transport string
-	headers   caller.Headers
-	address   netip.Addr
-	proof     token.Proof
+	transport          string
+	requestID, traceID string
+	headers            caller.Headers
+	address            netip.Addr
+	proof              token.Proof
 	// user is the caller's bound token, once a method's access rule has checked it.
 	user *token.Claims
 }
 
 type (
-	callKey struct{}
-	httpKey struct{}
+	callKey         struct{}
+	httpKey         struct{}
+	withoutAdminKey struct{}
 )
+
+// WithoutAdmin marks a context in which admin calls are refused.
+func WithoutAdmin(ctx context.Context) context.Context {
+	return context.WithValue(ctx, withoutAdminKey{}, true)
+}
+
+// RequestIDHeader carries the id by which a call is found in the log.
+const RequestIDHeader = "X-Request-Id"
+
+// RequestID returns the id that a caller or a proxy gave a request, if it is plain and short, and else a new one.
+func RequestID(headers caller.Headers) string {
+	const plain = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
+	if given := headers.One(RequestIDHeader); given != "" && len(given) <= 64 && strings.Trim(given, plain) == "" {
+		return given
+	}
+	return id.Random()[:16]
+}
 
 // WithHTTP marks a context as serving an HTTP request. The request travels as a Go value and never as metadata, so
 // no client can forge it.
@@ -45,6 +67,9 @@ func (a *API) newCall(ctx context.Context, method string) *call {
 		if p, ok := peer.FromContext(ctx); ok {
 			remote = p.Addr.String()
 		}
+	}
+	if c.requestID = RequestID(c.headers); c.transport == "grpc" {
+		_ = grpc.SetHeader(ctx, metadata.Pairs(RequestIDHeader, c.requestID)) // An in-process call has no headers.
 	}
 	c.address = caller.Address(remote, c.headers, a.TrustedProxies)
 	if proof := c.headers.Proof(); proof != "" {

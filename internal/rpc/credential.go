@@ -51,17 +51,32 @@ func (s credentialServer) GetCredential(ctx context.Context, in *pb.GetCredentia
 }
 
 func (s credentialServer) ListCredentials(ctx context.Context, in *pb.ListCredentialsRequest) (*pb.ListCredentialsResponse, error) {
-	user, err := s.storedUser(ctx, cmp.Or(in.GetUid(), callOf(ctx).user.User.String()))
-	if err != nil {
-		return nil, err
-	}
 	p, err := pageOf(in, id.ParseCredential)
 	if err != nil {
 		return nil, err
 	}
-	credentials, err := s.Credentials.Of(ctx, user.ID)
+	credentials, err := s.credentials(ctx, in, p)
 	credentials, next := within(p, credentials, func(c *account.Credential) id.Credential { return c.ID })
 	return &pb.ListCredentialsResponse{Credentials: convert(credentials, s.credentialMessage), NextPageToken: next}, err
+}
+
+func (s credentialServer) credentials(ctx context.Context, in *pb.ListCredentialsRequest, p page[id.Credential]) ([]*account.Credential, error) {
+	if in.GetSuspended() {
+		return s.Credentials.Suspended(ctx, p.after, p.size+1)
+	}
+	user, err := s.storedUser(ctx, cmp.Or(in.GetUid(), callOf(ctx).user.User.String()))
+	if err != nil {
+		return nil, err
+	}
+	return s.Credentials.Of(ctx, user.ID)
+}
+
+func (s credentialServer) ConfirmCredential(ctx context.Context, in *pb.ConfirmCredentialRequest) (*pb.ConfirmCredentialResponse, error) {
+	credential, err := s.credential(ctx, in.GetId())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.ConfirmCredentialResponse{}, s.Credentials.Confirm(ctx, credential)
 }
 
 func (s credentialServer) RevokeCredential(ctx context.Context, in *pb.RevokeCredentialRequest) (*pb.RevokeCredentialResponse, error) {

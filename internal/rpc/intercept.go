@@ -34,6 +34,10 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	err = a.observe(ctx, info.FullMethod, func(ctx context.Context) (err error) {
+		defer a.inFlight.Add(-1)
+		if a.inFlight.Add(1) > int64(a.MaxInFlight) && !strings.HasPrefix(info.FullMethod, ownMethods+"PublicKeyService/") {
+			return &refusal.Error{Reason: refusal.Overloaded, Message: "the server is too busy; try again", Limit: &refusal.Limit{RetryAfter: time.Second}}
+		}
 		if err := checkSize(ctx, request); err != nil {
 			return err
 		}
@@ -52,6 +56,8 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 // observe finds out who is calling, runs a call or a stream, logs it, and keeps the cause of a fault from the caller.
 func (a *API) observe(ctx context.Context, method string, run func(context.Context) error) (err error) {
 	began, c := time.Now(), a.newCall(ctx, method)
+	var endSpan func(*refusal.Error)
+	c.traceID, endSpan = a.Traces.Start(ctx, method[1:], c.headers)
 	defer func() {
 		if problem := recover(); problem != nil {
 			err = fmt.Errorf("panic: %v\n%s", problem, debug.Stack())
@@ -61,7 +67,8 @@ func (a *API) observe(ctx context.Context, method string, run func(context.Conte
 			refused = refusal.From(err)
 			err = wire.Error(refused)
 		}
-		a.log(ctx, c, method, began, refused)
+		endSpan(refused)
+		a.report(ctx, c, strings.TrimPrefix(method, ownMethods), time.Since(began), refused)
 	}()
 	return run(context.WithValue(audit.From(ctx, c.address), callKey{}, c))
 }
@@ -78,22 +85,28 @@ func checkSize(ctx context.Context, request any) error {
 	return nil
 }
 
-// log leaves out a refusal's message, which may quote what the caller sent.
-func (a *API) log(ctx context.Context, c *call, method string, began time.Time, refused *refusal.Error) {
-	level, attrs := slog.LevelInfo, make([]slog.Attr, 0, 8)
+// report counts and logs a call. It leaves out a refusal's message, which may quote what the caller sent.
+func (a *API) report(ctx context.Context, c *call, method string, took time.Duration, refused *refusal.Error) {
+	level, outcome, attrs := slog.LevelInfo, statusOK, make([]slog.Attr, 0, 9)
 	attrs = append(attrs,
-		slog.String("method", strings.TrimPrefix(method, ownMethods)),
+		slog.String("method", method),
+		slog.String("request_id", c.requestID),
 		slog.String("transport", c.transport),
 		slog.String("address", c.address.String()),
-		slog.Duration("took", time.Since(began)))
+		slog.Duration("took", took))
+	if c.traceID != "" {
+		attrs = append(attrs, slog.String("trace_id", c.traceID))
+	}
 	if c.user != nil {
 		attrs = append(attrs, slog.String("uid", c.user.User.String()))
 	}
 	if refused != nil {
-		attrs = append(attrs, slog.String("reason", string(refused.Reason)))
+		outcome = string(refused.Reason)
+		attrs = append(attrs, slog.String("reason", outcome))
 		if refused.Cause != nil {
 			level, attrs = slog.LevelError, append(attrs, slog.String("error", refused.Cause.Error()))
 		}
 	}
+	a.Metrics.CountCall(method, outcome, took)
 	a.Logger.LogAttrs(ctx, level, "call", attrs...)
 }

@@ -65,6 +65,8 @@ func stateOf(err error) string {
 		return "live"
 	case refusal.Is(err, refusal.TokenExpired):
 		return "expired"
+	case refusal.Is(err, refusal.TokenSuspended):
+		return "suspended"
 	default:
 		return "revoked"
 	}

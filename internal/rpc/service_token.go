@@ -51,6 +51,14 @@ func (s serviceTokenServer) RevokeServiceToken(ctx context.Context, in *pb.Revok
 	return &pb.RevokeServiceTokenResponse{}, s.ServiceTokens.Revoke(ctx, id.App(in.GetAppId()), tokenID)
 }
 
+func (s serviceTokenServer) ConfirmServiceToken(ctx context.Context, in *pb.ConfirmServiceTokenRequest) (*pb.ConfirmServiceTokenResponse, error) {
+	tokenID, err := id.ParseServiceToken(in.GetId())
+	if err != nil {
+		return nil, err
+	}
+	return &pb.ConfirmServiceTokenResponse{}, s.ServiceTokens.Confirm(ctx, id.App(in.GetAppId()), tokenID)
+}
+
 func (s serviceTokenServer) message(t *account.ServiceToken) *pb.ServiceToken {
 	return &pb.ServiceToken{
 		Id: string(t.ID), AppId: int32(t.App), Label: t.Label, State: stateOf(t.CheckLive(s.Now())),

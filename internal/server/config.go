@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/node"
 )
@@ -13,6 +14,15 @@ type Config struct {
 	node.Config
 	HTTPAddr string
 	GRPCAddr string
+	// AdminAddr, if set, serves the admin API, and HTTPAddr then does not.
+	AdminAddr   string
+	MetricsAddr string
+
+	TLSCert, TLSKey string
+	// GRPCClientCA, if set, holds the authorities of the certificates that gRPC clients must show.
+	GRPCClientCA string
+	// DrainDelay is how long a stopping server goes on serving while it says that it is not ready.
+	DrainDelay time.Duration
 }
 
 // Defaults returns the settings of a server that is told nothing.
@@ -22,7 +32,11 @@ func Defaults() Config {
 
 // validate reports every mistake at once.
 func (c *Config) validate() error {
-	return errors.Join(checkAddress("http-addr", c.HTTPAddr), checkAddress("grpc-addr", c.GRPCAddr), c.Validate())
+	mistakes := []error{checkAddress("http-addr", c.HTTPAddr), checkAddress("grpc-addr", c.GRPCAddr)}
+	if (c.TLSCert == "") != (c.TLSKey == "") || (c.GRPCClientCA != "" && c.TLSCert == "") {
+		mistakes = append(mistakes, errors.New("--tls-cert and --tls-key go together, and --grpc-client-ca needs both"))
+	}
+	return errors.Join(append(mistakes, c.Validate())...)
 }
 
 func checkAddress(flag, value string) error {

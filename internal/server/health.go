@@ -16,7 +16,7 @@ func serveAlive(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(
 func (s *Server) serveReady(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
 	defer cancel()
-	if s.node.CheckReady(ctx) != nil {
+	if s.draining.Load() || s.node.CheckReady(ctx) != nil {
 		http.Error(w, "not ready", http.StatusServiceUnavailable)
 		return
 	}

@@ -154,7 +154,7 @@ func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
 		issued.RefreshExpiresIn = session.Rotation.ExpiresAt - now
 	}
 	if earned.repeat {
-		return issued, nil
+		return issued, c.Ledger.Confirm(ctx, session.ID)
 	}
 	return issued, c.save(ctx, session)
 }

@@ -171,6 +171,9 @@ func (s *Service) exchangeAgain(ctx context.Context, request Exchange, found sta
 	if err != nil {
 		return nil, err
 	}
+	if err := s.Ledger.Confirm(ctx, found.ID); err != nil {
+		return nil, spendFailed(err)
+	}
 	return s.signBound(ctx, found.Session, app, found.Scope, s.Now().Unix(), found.ExpiresAt)
 }
 

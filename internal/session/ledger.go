@@ -22,6 +22,9 @@ type Ledger interface {
 	// is revoked, or one above it does not exist.
 	Save(ctx context.Context, write Write) error
 
+	// Confirm returns once what has been read of a session is as safe from loss as a Save would have made it.
+	Confirm(ctx context.Context, session id.Session) error
+
 	// MarkRevoked marks a record, if it exists.
 	MarkRevoked(ctx context.Context, session id.Session) error
 

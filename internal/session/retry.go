@@ -50,8 +50,12 @@ func (s *Service) isRetry(first use, requestID string) bool {
 
 // noteReplay leaves evidence that a session's one-time token came again. Failing to must not hide it from the caller.
 func (s *Service) noteReplay(ctx context.Context, session *Session, kind token.Kind, from netip.Addr) {
+	s.replays.Add(1)
 	_ = s.Ledger.MarkReplay(ctx, session.ID, s.Now(), from.String())
 	s.Audit.Note(ctx, audit.Event{
 		Action: "token.replay", User: session.User, App: session.App, Target: string(session.ID), After: map[string]token.Kind{"kind": kind},
 	})
 }
+
+// Replays is how many replays this node has met.
+func (s *Service) Replays() int64 { return s.replays.Load() }

@@ -4,6 +4,7 @@ package session
 import (
 	"cmp"
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
@@ -36,6 +37,8 @@ type Service struct {
 	Hasher         *password.Hasher
 	Limiter        ratelimit.Limiter
 	Places         place.Finder
+
+	replays atomic.Int64
 }
 
 // Keys signs and verifies tokens.

@@ -78,16 +78,17 @@ func (u *Unverified) KeyID() id.Key {
 // Payload is the token's JSON, for showing to a person.
 func (u *Unverified) Payload() []byte { return u.payload }
 
-// ClaimedKind is the kind that a token says it is, for choosing how to check it. What is no JWT claims none.
-func ClaimedKind(text string) Kind {
-	var claimed struct {
-		Kind Kind `json:"kind"`
-	}
+// Claimed returns what a token says of itself, for choosing how to check it. What is no JWT says nothing.
+func Claimed(text string) *Claims {
+	claims := new(Claims)
 	if u, err := Parse(text); err == nil {
-		_ = json.Unmarshal(u.payload, &claimed)
+		_ = json.Unmarshal(u.payload, claims)
 	}
-	return claimed.Kind
+	return claims
 }
+
+// ClaimedKind is the kind that a token says it is.
+func ClaimedKind(text string) Kind { return Claimed(text).Kind }
 
 // PublicKey verifies tokens, and knows whose they may be.
 type PublicKey struct {

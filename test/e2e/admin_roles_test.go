@@ -24,7 +24,7 @@ var mayCall = map[protoreflect.Name]string{
 	"Revoke": "s", "CreateCredential": "", "GetCredential": "sa", "ListCredentials": "sa", "RevokeCredential": "s",
 	"GetApplication": "sadm", "ListApplications": "sadm", "CreateApplication": "", "UpdateApplication": "", "DeleteApplication": "",
 	"AddSecret": "d", "DeleteSecret": "d", "CreateServiceToken": "d", "RevokeServiceToken": "d", "ListServiceTokens": "sadm",
-	"AddApplicationKey": "d", "ListKeys": "sadm", "WithdrawKey": "d", "RotateKey": "",
+	"AddApplicationKey": "d", "ListKeys": "sadm", "WithdrawKey": "d", "RotateKey": "", "ConfirmCredential": "", "ConfirmServiceToken": "",
 	"GrantRole": "m", "RevokeRole": "m", "ImportAssignments": "m", "ListAssignments": "sadm", "MetaSchema": "d",
 	"ListAuditEvents": "a",
 }

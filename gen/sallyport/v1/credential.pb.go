@@ -31,7 +31,7 @@ type Credential struct {
 	Apps []int32 `protobuf:"varint,4,rep,packed,name=apps,proto3" json:"apps,omitempty"`
 	// The only CIDRs it may be used from; any if empty.
 	Networks []string `protobuf:"bytes,5,rep,name=networks,proto3" json:"networks,omitempty"`
-	// "live", "expired" or "revoked".
+	// "live", "suspended", "expired" or "revoked".
 	State      string                 `protobuf:"bytes,6,opt,name=state,proto3" json:"state,omitempty"`
 	CreateTime *timestamppb.Timestamp `protobuf:"bytes,7,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
 	ExpireTime *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
@@ -357,8 +357,10 @@ type ListCredentialsRequest struct {
 	// The caller if absent.
 	Uid string `protobuf:"bytes,1,opt,name=uid,proto3" json:"uid,omitempty"`
 	// 100 if absent, at most 1000.
-	PageSize      int32  `protobuf:"varint,2,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
-	PageToken     string `protobuf:"bytes,3,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	PageSize  int32  `protobuf:"varint,2,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken string `protobuf:"bytes,3,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Lists those of all users that a restore has suspended.
+	Suspended     bool `protobuf:"varint,4,opt,name=suspended,proto3" json:"suspended,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -412,6 +414,13 @@ func (x *ListCredentialsRequest) GetPageToken() string {
 		return x.PageToken
 	}
 	return ""
+}
+
+func (x *ListCredentialsRequest) GetSuspended() bool {
+	if x != nil {
+		return x.Suspended
+	}
+	return false
 }
 
 type ListCredentialsResponse struct {
@@ -547,6 +556,86 @@ func (*RevokeCredentialResponse) Descriptor() ([]byte, []int) {
 	return file_sallyport_v1_credential_proto_rawDescGZIP(), []int{8}
 }
 
+type ConfirmCredentialRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmCredentialRequest) Reset() {
+	*x = ConfirmCredentialRequest{}
+	mi := &file_sallyport_v1_credential_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmCredentialRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmCredentialRequest) ProtoMessage() {}
+
+func (x *ConfirmCredentialRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_credential_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmCredentialRequest.ProtoReflect.Descriptor instead.
+func (*ConfirmCredentialRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_credential_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *ConfirmCredentialRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type ConfirmCredentialResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmCredentialResponse) Reset() {
+	*x = ConfirmCredentialResponse{}
+	mi := &file_sallyport_v1_credential_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmCredentialResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmCredentialResponse) ProtoMessage() {}
+
+func (x *ConfirmCredentialResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_credential_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmCredentialResponse.ProtoReflect.Descriptor instead.
+func (*ConfirmCredentialResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_credential_proto_rawDescGZIP(), []int{10}
+}
+
 var File_sallyport_v1_credential_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_credential_proto_rawDesc = "" +
@@ -582,23 +671,28 @@ const file_sallyport_v1_credential_proto_rawDesc = "" +
 	"\x15GetCredentialResponse\x128\n" +
 	"\n" +
 	"credential\x18\x01 \x01(\v2\x18.sallyport.v1.CredentialR\n" +
-	"credential\"f\n" +
+	"credential\"\x84\x01\n" +
 	"\x16ListCredentialsRequest\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x1b\n" +
 	"\tpage_size\x18\x02 \x01(\x05R\bpageSize\x12\x1d\n" +
 	"\n" +
-	"page_token\x18\x03 \x01(\tR\tpageToken\"}\n" +
+	"page_token\x18\x03 \x01(\tR\tpageToken\x12\x1c\n" +
+	"\tsuspended\x18\x04 \x01(\bR\tsuspended\"}\n" +
 	"\x17ListCredentialsResponse\x12:\n" +
 	"\vcredentials\x18\x01 \x03(\v2\x18.sallyport.v1.CredentialR\vcredentials\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\")\n" +
 	"\x17RevokeCredentialRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\"\x1a\n" +
-	"\x18RevokeCredentialResponse2\x93\x03\n" +
+	"\x18RevokeCredentialResponse\"*\n" +
+	"\x18ConfirmCredentialRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"\x1b\n" +
+	"\x19ConfirmCredentialResponse2\xf9\x03\n" +
 	"\x11CredentialService\x12a\n" +
 	"\x10CreateCredential\x12%.sallyport.v1.CreateCredentialRequest\x1a&.sallyport.v1.CreateCredentialResponse\x12X\n" +
 	"\rGetCredential\x12\".sallyport.v1.GetCredentialRequest\x1a#.sallyport.v1.GetCredentialResponse\x12^\n" +
 	"\x0fListCredentials\x12$.sallyport.v1.ListCredentialsRequest\x1a%.sallyport.v1.ListCredentialsResponse\x12a\n" +
-	"\x10RevokeCredential\x12%.sallyport.v1.RevokeCredentialRequest\x1a&.sallyport.v1.RevokeCredentialResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\x10RevokeCredential\x12%.sallyport.v1.RevokeCredentialRequest\x1a&.sallyport.v1.RevokeCredentialResponse\x12d\n" +
+	"\x11ConfirmCredential\x12&.sallyport.v1.ConfirmCredentialRequest\x1a'.sallyport.v1.ConfirmCredentialResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_credential_proto_rawDescOnce sync.Once
@@ -612,24 +706,26 @@ func file_sallyport_v1_credential_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_credential_proto_rawDescData
 }
 
-var file_sallyport_v1_credential_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_sallyport_v1_credential_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_sallyport_v1_credential_proto_goTypes = []any{
-	(*Credential)(nil),               // 0: sallyport.v1.Credential
-	(*CreateCredentialRequest)(nil),  // 1: sallyport.v1.CreateCredentialRequest
-	(*CreateCredentialResponse)(nil), // 2: sallyport.v1.CreateCredentialResponse
-	(*GetCredentialRequest)(nil),     // 3: sallyport.v1.GetCredentialRequest
-	(*GetCredentialResponse)(nil),    // 4: sallyport.v1.GetCredentialResponse
-	(*ListCredentialsRequest)(nil),   // 5: sallyport.v1.ListCredentialsRequest
-	(*ListCredentialsResponse)(nil),  // 6: sallyport.v1.ListCredentialsResponse
-	(*RevokeCredentialRequest)(nil),  // 7: sallyport.v1.RevokeCredentialRequest
-	(*RevokeCredentialResponse)(nil), // 8: sallyport.v1.RevokeCredentialResponse
-	(*timestamppb.Timestamp)(nil),    // 9: google.protobuf.Timestamp
+	(*Credential)(nil),                // 0: sallyport.v1.Credential
+	(*CreateCredentialRequest)(nil),   // 1: sallyport.v1.CreateCredentialRequest
+	(*CreateCredentialResponse)(nil),  // 2: sallyport.v1.CreateCredentialResponse
+	(*GetCredentialRequest)(nil),      // 3: sallyport.v1.GetCredentialRequest
+	(*GetCredentialResponse)(nil),     // 4: sallyport.v1.GetCredentialResponse
+	(*ListCredentialsRequest)(nil),    // 5: sallyport.v1.ListCredentialsRequest
+	(*ListCredentialsResponse)(nil),   // 6: sallyport.v1.ListCredentialsResponse
+	(*RevokeCredentialRequest)(nil),   // 7: sallyport.v1.RevokeCredentialRequest
+	(*RevokeCredentialResponse)(nil),  // 8: sallyport.v1.RevokeCredentialResponse
+	(*ConfirmCredentialRequest)(nil),  // 9: sallyport.v1.ConfirmCredentialRequest
+	(*ConfirmCredentialResponse)(nil), // 10: sallyport.v1.ConfirmCredentialResponse
+	(*timestamppb.Timestamp)(nil),     // 11: google.protobuf.Timestamp
 }
 var file_sallyport_v1_credential_proto_depIdxs = []int32{
-	9,  // 0: sallyport.v1.Credential.create_time:type_name -> google.protobuf.Timestamp
-	9,  // 1: sallyport.v1.Credential.expire_time:type_name -> google.protobuf.Timestamp
-	9,  // 2: sallyport.v1.Credential.last_use_time:type_name -> google.protobuf.Timestamp
-	9,  // 3: sallyport.v1.CreateCredentialRequest.expire_time:type_name -> google.protobuf.Timestamp
+	11, // 0: sallyport.v1.Credential.create_time:type_name -> google.protobuf.Timestamp
+	11, // 1: sallyport.v1.Credential.expire_time:type_name -> google.protobuf.Timestamp
+	11, // 2: sallyport.v1.Credential.last_use_time:type_name -> google.protobuf.Timestamp
+	11, // 3: sallyport.v1.CreateCredentialRequest.expire_time:type_name -> google.protobuf.Timestamp
 	0,  // 4: sallyport.v1.CreateCredentialResponse.credential:type_name -> sallyport.v1.Credential
 	0,  // 5: sallyport.v1.GetCredentialResponse.credential:type_name -> sallyport.v1.Credential
 	0,  // 6: sallyport.v1.ListCredentialsResponse.credentials:type_name -> sallyport.v1.Credential
@@ -637,12 +733,14 @@ var file_sallyport_v1_credential_proto_depIdxs = []int32{
 	3,  // 8: sallyport.v1.CredentialService.GetCredential:input_type -> sallyport.v1.GetCredentialRequest
 	5,  // 9: sallyport.v1.CredentialService.ListCredentials:input_type -> sallyport.v1.ListCredentialsRequest
 	7,  // 10: sallyport.v1.CredentialService.RevokeCredential:input_type -> sallyport.v1.RevokeCredentialRequest
-	2,  // 11: sallyport.v1.CredentialService.CreateCredential:output_type -> sallyport.v1.CreateCredentialResponse
-	4,  // 12: sallyport.v1.CredentialService.GetCredential:output_type -> sallyport.v1.GetCredentialResponse
-	6,  // 13: sallyport.v1.CredentialService.ListCredentials:output_type -> sallyport.v1.ListCredentialsResponse
-	8,  // 14: sallyport.v1.CredentialService.RevokeCredential:output_type -> sallyport.v1.RevokeCredentialResponse
-	11, // [11:15] is the sub-list for method output_type
-	7,  // [7:11] is the sub-list for method input_type
+	9,  // 11: sallyport.v1.CredentialService.ConfirmCredential:input_type -> sallyport.v1.ConfirmCredentialRequest
+	2,  // 12: sallyport.v1.CredentialService.CreateCredential:output_type -> sallyport.v1.CreateCredentialResponse
+	4,  // 13: sallyport.v1.CredentialService.GetCredential:output_type -> sallyport.v1.GetCredentialResponse
+	6,  // 14: sallyport.v1.CredentialService.ListCredentials:output_type -> sallyport.v1.ListCredentialsResponse
+	8,  // 15: sallyport.v1.CredentialService.RevokeCredential:output_type -> sallyport.v1.RevokeCredentialResponse
+	10, // 16: sallyport.v1.CredentialService.ConfirmCredential:output_type -> sallyport.v1.ConfirmCredentialResponse
+	12, // [12:17] is the sub-list for method output_type
+	7,  // [7:12] is the sub-list for method input_type
 	7,  // [7:7] is the sub-list for extension type_name
 	7,  // [7:7] is the sub-list for extension extendee
 	0,  // [0:7] is the sub-list for field type_name
@@ -659,7 +757,7 @@ func file_sallyport_v1_credential_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_credential_proto_rawDesc), len(file_sallyport_v1_credential_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

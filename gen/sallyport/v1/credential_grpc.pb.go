@@ -19,10 +19,11 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	CredentialService_CreateCredential_FullMethodName = "/sallyport.v1.CredentialService/CreateCredential"
-	CredentialService_GetCredential_FullMethodName    = "/sallyport.v1.CredentialService/GetCredential"
-	CredentialService_ListCredentials_FullMethodName  = "/sallyport.v1.CredentialService/ListCredentials"
-	CredentialService_RevokeCredential_FullMethodName = "/sallyport.v1.CredentialService/RevokeCredential"
+	CredentialService_CreateCredential_FullMethodName  = "/sallyport.v1.CredentialService/CreateCredential"
+	CredentialService_GetCredential_FullMethodName     = "/sallyport.v1.CredentialService/GetCredential"
+	CredentialService_ListCredentials_FullMethodName   = "/sallyport.v1.CredentialService/ListCredentials"
+	CredentialService_RevokeCredential_FullMethodName  = "/sallyport.v1.CredentialService/RevokeCredential"
+	CredentialService_ConfirmCredential_FullMethodName = "/sallyport.v1.CredentialService/ConfirmCredential"
 )
 
 // CredentialServiceClient is the client API for CredentialService service.
@@ -39,6 +40,8 @@ type CredentialServiceClient interface {
 	ListCredentials(ctx context.Context, in *ListCredentialsRequest, opts ...grpc.CallOption) (*ListCredentialsResponse, error)
 	// Ends a credential and the chains made from it.
 	RevokeCredential(ctx context.Context, in *RevokeCredentialRequest, opts ...grpc.CallOption) (*RevokeCredentialResponse, error)
+	// For an owner: lets a credential that a restore suspended work again.
+	ConfirmCredential(ctx context.Context, in *ConfirmCredentialRequest, opts ...grpc.CallOption) (*ConfirmCredentialResponse, error)
 }
 
 type credentialServiceClient struct {
@@ -89,6 +92,16 @@ func (c *credentialServiceClient) RevokeCredential(ctx context.Context, in *Revo
 	return out, nil
 }
 
+func (c *credentialServiceClient) ConfirmCredential(ctx context.Context, in *ConfirmCredentialRequest, opts ...grpc.CallOption) (*ConfirmCredentialResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ConfirmCredentialResponse)
+	err := c.cc.Invoke(ctx, CredentialService_ConfirmCredential_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // CredentialServiceServer is the server API for CredentialService service.
 // All implementations must embed UnimplementedCredentialServiceServer
 // for forward compatibility.
@@ -103,6 +116,8 @@ type CredentialServiceServer interface {
 	ListCredentials(context.Context, *ListCredentialsRequest) (*ListCredentialsResponse, error)
 	// Ends a credential and the chains made from it.
 	RevokeCredential(context.Context, *RevokeCredentialRequest) (*RevokeCredentialResponse, error)
+	// For an owner: lets a credential that a restore suspended work again.
+	ConfirmCredential(context.Context, *ConfirmCredentialRequest) (*ConfirmCredentialResponse, error)
 	mustEmbedUnimplementedCredentialServiceServer()
 }
 
@@ -124,6 +139,9 @@ func (UnimplementedCredentialServiceServer) ListCredentials(context.Context, *Li
 }
 func (UnimplementedCredentialServiceServer) RevokeCredential(context.Context, *RevokeCredentialRequest) (*RevokeCredentialResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RevokeCredential not implemented")
+}
+func (UnimplementedCredentialServiceServer) ConfirmCredential(context.Context, *ConfirmCredentialRequest) (*ConfirmCredentialResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ConfirmCredential not implemented")
 }
 func (UnimplementedCredentialServiceServer) mustEmbedUnimplementedCredentialServiceServer() {}
 func (UnimplementedCredentialServiceServer) testEmbeddedByValue()                           {}
@@ -218,6 +236,24 @@ func _CredentialService_RevokeCredential_Handler(srv interface{}, ctx context.Co
 	return interceptor(ctx, in, info, handler)
 }
 
+func _CredentialService_ConfirmCredential_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ConfirmCredentialRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(CredentialServiceServer).ConfirmCredential(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: CredentialService_ConfirmCredential_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(CredentialServiceServer).ConfirmCredential(ctx, req.(*ConfirmCredentialRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // CredentialService_ServiceDesc is the grpc.ServiceDesc for CredentialService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -240,6 +276,10 @@ var CredentialService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RevokeCredential",
 			Handler:    _CredentialService_RevokeCredential_Handler,
+		},
+		{
+			MethodName: "ConfirmCredential",
+			Handler:    _CredentialService_ConfirmCredential_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

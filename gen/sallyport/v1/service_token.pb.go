@@ -27,7 +27,7 @@ type ServiceToken struct {
 	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	AppId int32                  `protobuf:"varint,2,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
 	Label string                 `protobuf:"bytes,3,opt,name=label,proto3" json:"label,omitempty"`
-	// "live", "expired" or "revoked".
+	// "live", "suspended", "expired" or "revoked".
 	State         string                 `protobuf:"bytes,4,opt,name=state,proto3" json:"state,omitempty"`
 	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
 	ExpireTime    *timestamppb.Timestamp `protobuf:"bytes,6,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
@@ -422,6 +422,94 @@ func (*RevokeServiceTokenResponse) Descriptor() ([]byte, []int) {
 	return file_sallyport_v1_service_token_proto_rawDescGZIP(), []int{6}
 }
 
+type ConfirmServiceTokenRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	AppId         int32                  `protobuf:"varint,1,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
+	Id            string                 `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmServiceTokenRequest) Reset() {
+	*x = ConfirmServiceTokenRequest{}
+	mi := &file_sallyport_v1_service_token_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmServiceTokenRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmServiceTokenRequest) ProtoMessage() {}
+
+func (x *ConfirmServiceTokenRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_service_token_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmServiceTokenRequest.ProtoReflect.Descriptor instead.
+func (*ConfirmServiceTokenRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_service_token_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ConfirmServiceTokenRequest) GetAppId() int32 {
+	if x != nil {
+		return x.AppId
+	}
+	return 0
+}
+
+func (x *ConfirmServiceTokenRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type ConfirmServiceTokenResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfirmServiceTokenResponse) Reset() {
+	*x = ConfirmServiceTokenResponse{}
+	mi := &file_sallyport_v1_service_token_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfirmServiceTokenResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfirmServiceTokenResponse) ProtoMessage() {}
+
+func (x *ConfirmServiceTokenResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_service_token_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfirmServiceTokenResponse.ProtoReflect.Descriptor instead.
+func (*ConfirmServiceTokenResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_service_token_proto_rawDescGZIP(), []int{8}
+}
+
 var File_sallyport_v1_service_token_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_service_token_proto_rawDesc = "" +
@@ -455,11 +543,16 @@ const file_sallyport_v1_service_token_proto_rawDesc = "" +
 	"\x19RevokeServiceTokenRequest\x12\x15\n" +
 	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\"\x1c\n" +
-	"\x1aRevokeServiceTokenResponse2\xcd\x02\n" +
+	"\x1aRevokeServiceTokenResponse\"C\n" +
+	"\x1aConfirmServiceTokenRequest\x12\x15\n" +
+	"\x06app_id\x18\x01 \x01(\x05R\x05appId\x12\x0e\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\"\x1d\n" +
+	"\x1bConfirmServiceTokenResponse2\xb9\x03\n" +
 	"\x13ServiceTokenService\x12g\n" +
 	"\x12CreateServiceToken\x12'.sallyport.v1.CreateServiceTokenRequest\x1a(.sallyport.v1.CreateServiceTokenResponse\x12d\n" +
 	"\x11ListServiceTokens\x12&.sallyport.v1.ListServiceTokensRequest\x1a'.sallyport.v1.ListServiceTokensResponse\x12g\n" +
-	"\x12RevokeServiceToken\x12'.sallyport.v1.RevokeServiceTokenRequest\x1a(.sallyport.v1.RevokeServiceTokenResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\x12RevokeServiceToken\x12'.sallyport.v1.RevokeServiceTokenRequest\x1a(.sallyport.v1.RevokeServiceTokenResponse\x12j\n" +
+	"\x13ConfirmServiceToken\x12(.sallyport.v1.ConfirmServiceTokenRequest\x1a).sallyport.v1.ConfirmServiceTokenResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_service_token_proto_rawDescOnce sync.Once
@@ -473,31 +566,35 @@ func file_sallyport_v1_service_token_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_service_token_proto_rawDescData
 }
 
-var file_sallyport_v1_service_token_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_sallyport_v1_service_token_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_sallyport_v1_service_token_proto_goTypes = []any{
-	(*ServiceToken)(nil),               // 0: sallyport.v1.ServiceToken
-	(*CreateServiceTokenRequest)(nil),  // 1: sallyport.v1.CreateServiceTokenRequest
-	(*CreateServiceTokenResponse)(nil), // 2: sallyport.v1.CreateServiceTokenResponse
-	(*ListServiceTokensRequest)(nil),   // 3: sallyport.v1.ListServiceTokensRequest
-	(*ListServiceTokensResponse)(nil),  // 4: sallyport.v1.ListServiceTokensResponse
-	(*RevokeServiceTokenRequest)(nil),  // 5: sallyport.v1.RevokeServiceTokenRequest
-	(*RevokeServiceTokenResponse)(nil), // 6: sallyport.v1.RevokeServiceTokenResponse
-	(*timestamppb.Timestamp)(nil),      // 7: google.protobuf.Timestamp
+	(*ServiceToken)(nil),                // 0: sallyport.v1.ServiceToken
+	(*CreateServiceTokenRequest)(nil),   // 1: sallyport.v1.CreateServiceTokenRequest
+	(*CreateServiceTokenResponse)(nil),  // 2: sallyport.v1.CreateServiceTokenResponse
+	(*ListServiceTokensRequest)(nil),    // 3: sallyport.v1.ListServiceTokensRequest
+	(*ListServiceTokensResponse)(nil),   // 4: sallyport.v1.ListServiceTokensResponse
+	(*RevokeServiceTokenRequest)(nil),   // 5: sallyport.v1.RevokeServiceTokenRequest
+	(*RevokeServiceTokenResponse)(nil),  // 6: sallyport.v1.RevokeServiceTokenResponse
+	(*ConfirmServiceTokenRequest)(nil),  // 7: sallyport.v1.ConfirmServiceTokenRequest
+	(*ConfirmServiceTokenResponse)(nil), // 8: sallyport.v1.ConfirmServiceTokenResponse
+	(*timestamppb.Timestamp)(nil),       // 9: google.protobuf.Timestamp
 }
 var file_sallyport_v1_service_token_proto_depIdxs = []int32{
-	7, // 0: sallyport.v1.ServiceToken.create_time:type_name -> google.protobuf.Timestamp
-	7, // 1: sallyport.v1.ServiceToken.expire_time:type_name -> google.protobuf.Timestamp
-	7, // 2: sallyport.v1.CreateServiceTokenRequest.expire_time:type_name -> google.protobuf.Timestamp
+	9, // 0: sallyport.v1.ServiceToken.create_time:type_name -> google.protobuf.Timestamp
+	9, // 1: sallyport.v1.ServiceToken.expire_time:type_name -> google.protobuf.Timestamp
+	9, // 2: sallyport.v1.CreateServiceTokenRequest.expire_time:type_name -> google.protobuf.Timestamp
 	0, // 3: sallyport.v1.CreateServiceTokenResponse.service_token:type_name -> sallyport.v1.ServiceToken
 	0, // 4: sallyport.v1.ListServiceTokensResponse.service_tokens:type_name -> sallyport.v1.ServiceToken
 	1, // 5: sallyport.v1.ServiceTokenService.CreateServiceToken:input_type -> sallyport.v1.CreateServiceTokenRequest
 	3, // 6: sallyport.v1.ServiceTokenService.ListServiceTokens:input_type -> sallyport.v1.ListServiceTokensRequest
 	5, // 7: sallyport.v1.ServiceTokenService.RevokeServiceToken:input_type -> sallyport.v1.RevokeServiceTokenRequest
-	2, // 8: sallyport.v1.ServiceTokenService.CreateServiceToken:output_type -> sallyport.v1.CreateServiceTokenResponse
-	4, // 9: sallyport.v1.ServiceTokenService.ListServiceTokens:output_type -> sallyport.v1.ListServiceTokensResponse
-	6, // 10: sallyport.v1.ServiceTokenService.RevokeServiceToken:output_type -> sallyport.v1.RevokeServiceTokenResponse
-	8, // [8:11] is the sub-list for method output_type
-	5, // [5:8] is the sub-list for method input_type
+	7, // 8: sallyport.v1.ServiceTokenService.ConfirmServiceToken:input_type -> sallyport.v1.ConfirmServiceTokenRequest
+	2, // 9: sallyport.v1.ServiceTokenService.CreateServiceToken:output_type -> sallyport.v1.CreateServiceTokenResponse
+	4, // 10: sallyport.v1.ServiceTokenService.ListServiceTokens:output_type -> sallyport.v1.ListServiceTokensResponse
+	6, // 11: sallyport.v1.ServiceTokenService.RevokeServiceToken:output_type -> sallyport.v1.RevokeServiceTokenResponse
+	8, // 12: sallyport.v1.ServiceTokenService.ConfirmServiceToken:output_type -> sallyport.v1.ConfirmServiceTokenResponse
+	9, // [9:13] is the sub-list for method output_type
+	5, // [5:9] is the sub-list for method input_type
 	5, // [5:5] is the sub-list for extension type_name
 	5, // [5:5] is the sub-list for extension extendee
 	0, // [0:5] is the sub-list for field type_name
@@ -514,7 +611,7 @@ func file_sallyport_v1_service_token_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_service_token_proto_rawDesc), len(file_sallyport_v1_service_token_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -19,9 +19,10 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	ServiceTokenService_CreateServiceToken_FullMethodName = "/sallyport.v1.ServiceTokenService/CreateServiceToken"
-	ServiceTokenService_ListServiceTokens_FullMethodName  = "/sallyport.v1.ServiceTokenService/ListServiceTokens"
-	ServiceTokenService_RevokeServiceToken_FullMethodName = "/sallyport.v1.ServiceTokenService/RevokeServiceToken"
+	ServiceTokenService_CreateServiceToken_FullMethodName  = "/sallyport.v1.ServiceTokenService/CreateServiceToken"
+	ServiceTokenService_ListServiceTokens_FullMethodName   = "/sallyport.v1.ServiceTokenService/ListServiceTokens"
+	ServiceTokenService_RevokeServiceToken_FullMethodName  = "/sallyport.v1.ServiceTokenService/RevokeServiceToken"
+	ServiceTokenService_ConfirmServiceToken_FullMethodName = "/sallyport.v1.ServiceTokenService/ConfirmServiceToken"
 )
 
 // ServiceTokenServiceClient is the client API for ServiceTokenService service.
@@ -36,6 +37,8 @@ type ServiceTokenServiceClient interface {
 	ListServiceTokens(ctx context.Context, in *ListServiceTokensRequest, opts ...grpc.CallOption) (*ListServiceTokensResponse, error)
 	// Ends a predefined token.
 	RevokeServiceToken(ctx context.Context, in *RevokeServiceTokenRequest, opts ...grpc.CallOption) (*RevokeServiceTokenResponse, error)
+	// For an owner: lets a predefined token that a restore suspended work again.
+	ConfirmServiceToken(ctx context.Context, in *ConfirmServiceTokenRequest, opts ...grpc.CallOption) (*ConfirmServiceTokenResponse, error)
 }
 
 type serviceTokenServiceClient struct {
@@ -76,6 +79,16 @@ func (c *serviceTokenServiceClient) RevokeServiceToken(ctx context.Context, in *
 	return out, nil
 }
 
+func (c *serviceTokenServiceClient) ConfirmServiceToken(ctx context.Context, in *ConfirmServiceTokenRequest, opts ...grpc.CallOption) (*ConfirmServiceTokenResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ConfirmServiceTokenResponse)
+	err := c.cc.Invoke(ctx, ServiceTokenService_ConfirmServiceToken_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // ServiceTokenServiceServer is the server API for ServiceTokenService service.
 // All implementations must embed UnimplementedServiceTokenServiceServer
 // for forward compatibility.
@@ -88,6 +101,8 @@ type ServiceTokenServiceServer interface {
 	ListServiceTokens(context.Context, *ListServiceTokensRequest) (*ListServiceTokensResponse, error)
 	// Ends a predefined token.
 	RevokeServiceToken(context.Context, *RevokeServiceTokenRequest) (*RevokeServiceTokenResponse, error)
+	// For an owner: lets a predefined token that a restore suspended work again.
+	ConfirmServiceToken(context.Context, *ConfirmServiceTokenRequest) (*ConfirmServiceTokenResponse, error)
 	mustEmbedUnimplementedServiceTokenServiceServer()
 }
 
@@ -106,6 +121,9 @@ func (UnimplementedServiceTokenServiceServer) ListServiceTokens(context.Context,
 }
 func (UnimplementedServiceTokenServiceServer) RevokeServiceToken(context.Context, *RevokeServiceTokenRequest) (*RevokeServiceTokenResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RevokeServiceToken not implemented")
+}
+func (UnimplementedServiceTokenServiceServer) ConfirmServiceToken(context.Context, *ConfirmServiceTokenRequest) (*ConfirmServiceTokenResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ConfirmServiceToken not implemented")
 }
 func (UnimplementedServiceTokenServiceServer) mustEmbedUnimplementedServiceTokenServiceServer() {}
 func (UnimplementedServiceTokenServiceServer) testEmbeddedByValue()                             {}
@@ -182,6 +200,24 @@ func _ServiceTokenService_RevokeServiceToken_Handler(srv interface{}, ctx contex
 	return interceptor(ctx, in, info, handler)
 }
 
+func _ServiceTokenService_ConfirmServiceToken_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ConfirmServiceTokenRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ServiceTokenServiceServer).ConfirmServiceToken(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ServiceTokenService_ConfirmServiceToken_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ServiceTokenServiceServer).ConfirmServiceToken(ctx, req.(*ConfirmServiceTokenRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // ServiceTokenService_ServiceDesc is the grpc.ServiceDesc for ServiceTokenService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -200,6 +236,10 @@ var ServiceTokenService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RevokeServiceToken",
 			Handler:    _ServiceTokenService_RevokeServiceToken_Handler,
+		},
+		{
+			MethodName: "ConfirmServiceToken",
+			Handler:    _ServiceTokenService_ConfirmServiceToken_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

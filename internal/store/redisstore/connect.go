@@ -1,26 +1,131 @@
 package redisstore
 
 import (
-	"context"
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
+	"strings"
+	"time"
 
 	"github.com/redis/go-redis/v9"
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/redis/go-redis/v9/maintnotifications"
 )
 
-func connect(ctx context.Context, text string) (redis.UniversalClient, error) {
-	if _, err := url.Parse(text); err != nil {
-		return nil, errors.New("the Redis URL cannot be read; escape special characters in its password") // err would show it.
-	}
-	options, err := redis.ParseURL(text)
+// go-redis has one logger for the whole process, which writes plain lines. What it says also comes back as errors.
+func init() { logging.Disable() }
+
+const (
+	// stepTimeout bounds one step of the ledger with all its retries, and attemptTimeout one attempt.
+	stepTimeout    = 3 * time.Second
+	attemptTimeout = time.Second
+)
+
+// Config says how to reach Redis.
+type Config struct {
+	// URL has the scheme redis, redis+sentinel or redis+cluster; with rediss in place of redis, it uses TLS.
+	URL string
+	// CAFile, if set, holds the certificates that Redis's must chain to.
+	CAFile string
+	// WaitFor is how many replicas must have the spending of a one-time token before it counts.
+	WaitFor int
+}
+
+func connect(config Config) (redis.UniversalClient, error) {
+	u, err := url.Parse(config.URL)
 	if err != nil {
-		return nil, fmt.Errorf("read the Redis URL: %w", err)
+		return nil, errors.New("it cannot be parsed; escape special characters in its password") // err would show it.
 	}
-	options.ContextTimeoutEnabled = true
-	client := redis.NewClient(options)
-	if err := client.Ping(ctx).Err(); err != nil {
-		return nil, errors.Join(fmt.Errorf("reach Redis at %s: %w", options.Addr, err), client.Close())
+	scheme, mode, _ := strings.Cut(u.Scheme, "+")
+	u.Scheme = scheme
+	secure, err := tlsConfig(scheme, config.CAFile, u.Query().Get("skip_verify") == "true")
+	if err != nil {
+		return nil, err
 	}
-	return client, nil
+	switch mode {
+	case "":
+		o, err := redis.ParseURL(u.String())
+		if err != nil {
+			return nil, err
+		}
+		o.TLSConfig, o.ContextTimeoutEnabled, o.DialerRetries = secure, true, 1
+		o.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
+		shorten(&o.DialTimeout, &o.ReadTimeout, &o.WriteTimeout)
+		return redis.NewClient(o), nil
+	case "sentinel":
+		o, err := sentinelOptions(u)
+		if err != nil {
+			return nil, err
+		}
+		o.TLSConfig, o.ContextTimeoutEnabled, o.DialerRetries = secure, true, 1
+		shorten(&o.DialTimeout, &o.ReadTimeout, &o.WriteTimeout)
+		return redis.NewFailoverClient(o), nil
+	case "cluster":
+		o, err := redis.ParseClusterURL(u.String())
+		if err != nil {
+			return nil, err
+		}
+		if o.ReadOnly || o.RouteByLatency || o.RouteRandomly {
+			return nil, errReplicaReads
+		}
+		o.TLSConfig, o.ContextTimeoutEnabled, o.DialerRetries = secure, true, 1
+		o.MaxRedirects = cmp.Or(o.MaxRedirects, 8) // It also counts the retries while a slot moves.
+		o.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
+		shorten(&o.DialTimeout, &o.ReadTimeout, &o.WriteTimeout)
+		return redis.NewClusterClient(o), nil
+	}
+	return nil, fmt.Errorf("the scheme ends in +%s, and only +sentinel and +cluster are known", mode)
+}
+
+var errReplicaReads = errors.New("reading from replicas is refused: one may not know that a token is spent")
+
+// sentinelOptions gives the URL's user and password to Redis itself, as in the other two modes.
+func sentinelOptions(u *url.URL) (*redis.FailoverOptions, error) {
+	query, user := u.Query(), u.User
+	sentinelUser, sentinelPassword := query.Get("sentinel_username"), query.Get("sentinel_password")
+	query.Del("sentinel_username")
+	query.Del("sentinel_password")
+	u.RawQuery, u.User = query.Encode(), nil
+	o, err := redis.ParseFailoverURL(u.String())
+	switch {
+	case err != nil:
+		return nil, err
+	case o.MasterName == "":
+		return nil, errors.New("with Sentinel it needs ?master_name=NAME")
+	case o.ReplicaOnly || o.RouteByLatency || o.RouteRandomly:
+		return nil, errReplicaReads
+	}
+	password, _ := user.Password()
+	o.Username, o.Password = cmp.Or(user.Username(), o.Username), cmp.Or(password, o.Password)
+	o.SentinelUsername, o.SentinelPassword = sentinelUser, sentinelPassword
+	return o, nil
+}
+
+func shorten(timeouts ...*time.Duration) {
+	for _, timeout := range timeouts {
+		*timeout = cmp.Or(*timeout, attemptTimeout)
+	}
+}
+
+// tlsConfig names no server, so that each node of a Sentinel or Cluster set-up is checked against its own address.
+func tlsConfig(scheme, caFile string, skipVerify bool) (*tls.Config, error) {
+	if scheme != "rediss" {
+		if caFile != "" {
+			return nil, errors.New("a CA file is given, so its scheme must begin with rediss")
+		}
+		return nil, nil
+	}
+	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: skipVerify} //nolint:gosec // Only if the URL says so.
+	if caFile == "" {
+		return config, nil
+	}
+	certificates, err := os.ReadFile(caFile)
+	if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(certificates) {
+		return nil, errors.Join(fmt.Errorf("%s gives no PEM certificate", caFile), err)
+	}
+	return config, nil
 }

@@ -14,7 +14,7 @@ import (
 
 func conform(t *testing.T, url string) {
 	storetest.TestLedger(t, func(now func() time.Time) storetest.Ledger {
-		ledger, err := redisstore.Open(t.Context(), url, now)
+		ledger, err := redisstore.Open(t.Context(), redisstore.Config{URL: url}, now)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -41,7 +41,7 @@ func TestRedisLedgerConformsAndEveryKeyExpires(t *testing.T) {
 }
 
 func TestABadURLIsReportedWithoutItsPassword(t *testing.T) {
-	_, err := redisstore.Open(t.Context(), "redis://:hunter2%zz@127.0.0.1", time.Now)
+	_, err := redisstore.Open(t.Context(), redisstore.Config{URL: "redis://:hunter2%zz@127.0.0.1"}, time.Now)
 	if err == nil || strings.Contains(err.Error(), "hunter2") {
 		t.Fatalf("got %v", err)
 	}

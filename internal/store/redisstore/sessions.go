@@ -61,8 +61,7 @@ func readRecord(sid id.Session, fields []any) *session.Record {
 
 // Save implements [session.Ledger].
 func (l *Ledger) Save(ctx context.Context, w session.Write) error {
-	keys := appendSessionKeys([]string{userKey(w.User), sessionKey(w.Session)}, w.Above)
-	verdict, err := l.save.Run(ctx, l.client, keys, l.now().UnixMilli(), w.ID, w.Version, w.Data, w.KeepUntil.UnixMilli()).Text()
+	verdict, err := l.runSave(ctx, w)
 	switch {
 	case err != nil || verdict == "ok":
 		return err
@@ -72,6 +71,23 @@ func (l *Ledger) Save(ctx context.Context, w session.Write) error {
 		return session.ErrDead
 	}
 	return fmt.Errorf("the save script answered %q", verdict)
+}
+
+func (l *Ledger) runSave(ctx context.Context, w session.Write) (string, error) {
+	keys := appendSessionKeys([]string{userKey(w.User), sessionKey(w.Session)}, w.Above)
+	args := []any{l.now().UnixMilli(), w.ID, w.Version, w.Data, w.KeepUntil.UnixMilli()}
+	if l.waitFor == 0 || w.Version == 0 { // Losing a new record brings nothing back.
+		return l.save.Run(ctx, l.client, keys, args...).Text()
+	}
+	// Asking first means that missing replicas refuse the call without spending its token.
+	if err := l.Confirm(ctx, w.Session); err != nil {
+		return "", err
+	}
+	reply, err := l.replicated(ctx, keys[0], func(ctx context.Context, p redis.Pipeliner) *redis.Cmd { return l.save.Eval(ctx, p, keys, args...) })
+	if err != nil {
+		return "", err
+	}
+	return reply.Text()
 }
 
 // MarkRevoked implements [session.Ledger].

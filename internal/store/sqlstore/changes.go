@@ -26,7 +26,11 @@ func (d *Directory) ChangesAfter(ctx context.Context, position int64, limit int)
 	}, `SELECT position, kind, subject, value, keep_until FROM changes WHERE position > $1 ORDER BY position LIMIT $2`, position, limit)
 }
 
-// LogID implements [feed.Store].
-func (d *Directory) LogID(ctx context.Context) (string, error) {
-	return queryOne(ctx, d.db, scanValue[string], noRows, `SELECT value FROM settings WHERE name = 'log_id'`)
+// LogHead implements [change.Store].
+func (d *Directory) LogHead(ctx context.Context) (history string, position int64, err error) {
+	position, err = queryOne(ctx, d.db, func(scan func(...any) error) (position int64, err error) {
+		err = scan(&history, &position)
+		return position, err
+	}, noRows, `SELECT settings.value, counters.value FROM settings, counters WHERE settings.name = 'log_id' AND counters.name = 'change'`)
+	return history, position, err
 }

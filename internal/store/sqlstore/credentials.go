@@ -9,10 +9,10 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
-const selectCredentials = `SELECT id, uid, hash, created_at, last_used_at, revoked_at, doc FROM credentials `
+const selectCredentials = `SELECT id, uid, hash, created_at, last_used_at, revoked_at, suspended, doc FROM credentials `
 
 func credentialColumns(c *account.Credential) []any {
-	return []any{&c.ID, &c.User, &c.Hash, millis{&c.CreatedAt}, millis{&c.LastUsedAt}, millis{&c.RevokedAt}, doc{&c.Terms}}
+	return []any{&c.ID, &c.User, &c.Hash, millis{&c.CreatedAt}, millis{&c.LastUsedAt}, millis{&c.RevokedAt}, &c.Suspended, doc{&c.Terms}}
 }
 
 func scanCredential(scan func(...any) error) (*account.Credential, error) {
@@ -28,14 +28,14 @@ func (d *Directory) InsertCredential(ctx context.Context, credential *account.Cr
 		if _, err := d.User(ctx, credential.User); err != nil {
 			return err
 		}
-		return d.db.do(ctx, `INSERT INTO credentials (id, uid, hash, created_at, last_used_at, revoked_at, doc)
-			VALUES ($1, $2, $3, $4, $5, $6, $7)`, credentialColumns(credential)...)
+		return d.db.do(ctx, `INSERT INTO credentials (id, uid, hash, created_at, last_used_at, revoked_at, suspended, doc)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`, credentialColumns(credential)...)
 	})
 }
 
 // MarkCredentialRevoked implements [account.CredentialStore].
 func (d *Directory) MarkCredentialRevoked(ctx context.Context, credential id.Credential, at time.Time) error {
-	return d.db.do(ctx, `UPDATE credentials SET revoked_at = $2 WHERE id = $1`, credential, millis{&at})
+	return d.db.do(ctx, `UPDATE credentials SET revoked_at = $2, suspended = FALSE WHERE id = $1`, credential, millis{&at})
 }
 
 // MarkCredentialUsed implements [account.CredentialStore].
@@ -56,4 +56,14 @@ func (d *Directory) CredentialByHash(ctx context.Context, hash string) (*account
 // CredentialsOf implements [account.CredentialStore].
 func (d *Directory) CredentialsOf(ctx context.Context, user id.User) ([]*account.Credential, error) {
 	return queryAll(ctx, d.db, scanCredential, selectCredentials+`WHERE uid = $1 ORDER BY id`, user)
+}
+
+// MarkCredentialConfirmed implements [account.CredentialStore].
+func (d *Directory) MarkCredentialConfirmed(ctx context.Context, credential id.Credential) error {
+	return d.db.do(ctx, `UPDATE credentials SET suspended = FALSE WHERE id = $1`, credential)
+}
+
+// SuspendedCredentials implements [account.CredentialStore].
+func (d *Directory) SuspendedCredentials(ctx context.Context, after id.Credential, limit int) ([]*account.Credential, error) {
+	return queryAll(ctx, d.db, scanCredential, selectCredentials+`WHERE suspended AND id > $1 ORDER BY id LIMIT $2`, after, limit)
 }

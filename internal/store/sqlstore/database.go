@@ -1,93 +1,65 @@
-// Package sqlstore keeps the directory and the ledger in SQL.
+// Package sqlstore keeps the directory in SQLite or PostgreSQL, and the ledger in SQLite.
 package sqlstore
 
 import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
-	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // database runs queries, inside the transaction of their context if it has one.
 type database struct {
-	readers *sql.DB
-	writer  *sql.DB
-	// prepared maps a statementKey to its *sql.Stmt. Queries are constants, so it stays small.
-	prepared sync.Map
-	// erased is set while the write-ahead log may still hold personal data that has been deleted.
+	dialect
+	readers, writers *sql.DB
+	reading          queryer
+
+	// turn is held for the length of a transaction, by whoever may use conn and writing.
+	turn    chan struct{}
+	conn    *sql.Conn
+	writing queryer
+
+	// erased is set while a write-ahead log may still hold personal data that has been deleted.
 	erased atomic.Bool
 }
 
-type statementKey struct {
-	pool  *sql.DB
-	query string
+// dialect is what differs between the two kinds of database. Their queries are the same.
+type dialect struct {
+	// begin starts a write transaction once no other runs, on any node.
+	begin string
+	// wrap makes a pool or a connection ready for use.
+	wrap func(preparer) queryer
+	// readTimeout, if set, bounds each query outside a transaction.
+	readTimeout time.Duration
+	// scrub, if set, removes the last copies of deleted data.
+	scrub func(context.Context, *database) error
 }
 
-// transactionKey is the context key of one database's transaction.
-type transactionKey struct{ db *database }
-
-// transaction is a connection between BEGIN and COMMIT.
-type transaction struct {
-	tx       *sql.Tx
-	prepared map[string]*sql.Stmt
+type queryer interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
 }
 
-// atomically runs fn in a write transaction, or in the one that ctx already has.
-func (d *database) atomically(ctx context.Context, fn func(context.Context) error) error {
-	if ctx.Value(transactionKey{d}) != nil {
-		return fn(ctx)
-	}
-	tx, err := d.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return fmt.Errorf("begin a transaction: %w", err)
-	}
-	defer func() { _ = tx.Rollback() }() // Does nothing after a commit.
-	if err := fn(context.WithValue(ctx, transactionKey{d}, &transaction{tx, map[string]*sql.Stmt{}})); err != nil {
-		return err
-	}
-	if err := tx.Commit(); err != nil {
-		return fmt.Errorf("commit: %w", err)
-	}
-	return nil
+type preparer interface {
+	queryer
+	PrepareContext(ctx context.Context, query string) (*sql.Stmt, error)
 }
 
-// statement returns a query prepared for the context's transaction, or else for the pool.
-func (d *database) statement(ctx context.Context, pool *sql.DB, query string) (stmt *sql.Stmt, err error) {
-	if t, ok := ctx.Value(transactionKey{d}).(*transaction); ok {
-		if t.prepared[query] == nil {
-			if t.prepared[query], err = t.tx.PrepareContext(ctx, query); err != nil {
-				return nil, err
-			}
+func newDatabase(d dialect, readers, writers *sql.DB) *database {
+	return &database{dialect: d, readers: readers, writers: writers, reading: d.wrap(readers), turn: make(chan struct{}, 1)}
+}
+
+// exec runs a statement, in a transaction of its own if ctx has none, and returns how many rows it changed.
+func (d *database) exec(ctx context.Context, query string, args ...any) (changed int64, err error) {
+	err = d.atomically(ctx, func(ctx context.Context) error {
+		result, err := d.writing.ExecContext(ctx, query, args...)
+		if err == nil {
+			changed, err = result.RowsAffected()
 		}
-		return t.prepared[query], nil
-	}
-	key := statementKey{pool, query}
-	if kept, ok := d.prepared.Load(key); ok {
-		return kept.(*sql.Stmt), nil
-	}
-	if stmt, err = pool.PrepareContext(ctx, query); err != nil {
-		return nil, err
-	}
-	kept, raced := d.prepared.LoadOrStore(key, stmt)
-	if raced {
-		_ = stmt.Close()
-	}
-	return kept.(*sql.Stmt), nil
-}
-
-// exec runs a statement and returns how many rows it changed.
-func (d *database) exec(ctx context.Context, query string, args ...any) (int64, error) {
-	stmt, err := d.statement(ctx, d.writer, query)
-	if err != nil {
-		return 0, err
-	}
-	result, err := stmt.ExecContext(ctx, args...)
-	if err != nil {
-		return 0, err
-	}
-	return result.RowsAffected()
+		return err
+	})
+	return changed, err
 }
 
 // do is exec for a caller that has no use for the count.
@@ -100,11 +72,15 @@ func (d *database) do(ctx context.Context, query string, args ...any) error {
 type scanner[T any] func(scan func(...any) error) (T, error)
 
 func queryAll[T any](ctx context.Context, d *database, read scanner[T], query string, args ...any) ([]T, error) {
-	stmt, err := d.statement(ctx, d.readers, query)
-	if err != nil {
-		return nil, err
+	on := d.reading
+	if d.inTransaction(ctx) {
+		on = d.writing
+	} else if d.readTimeout > 0 {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, d.readTimeout)
+		defer cancel()
 	}
-	rows, err := stmt.QueryContext(ctx, args...)
+	rows, err := on.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err
 	}
@@ -151,6 +127,22 @@ func (d *database) deleteInSteps(ctx context.Context, query string, bound int64)
 	}
 }
 
+// prune deletes what each query finds expired, and then the last copies of what has been erased.
+func (d *database) prune(ctx context.Context, now time.Time, queries ...string) error {
+	for _, query := range queries {
+		if err := d.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
+			return err
+		}
+	}
+	if d.scrub == nil || !d.erased.Load() {
+		return nil
+	}
+	return d.inTurn(ctx, func() error { return d.scrub(ctx, d) })
+}
+
 func (d *database) close() error {
-	return errors.Join(d.readers.Close(), d.writer.Close())
+	d.turn <- struct{}{}
+	defer func() { <-d.turn }()
+	d.dropConn()
+	return errors.Join(d.readers.Close(), d.writers.Close())
 }

@@ -30,16 +30,10 @@ func (d *Directory) Atomically(ctx context.Context, fn func(context.Context) err
 
 // Prune deletes what has outlived its use.
 func (d *Directory) Prune(ctx context.Context, now time.Time) error {
-	for _, query := range []string{
+	return d.db.prune(ctx, now,
 		`DELETE FROM changes WHERE position IN (SELECT position FROM changes WHERE keep_until < $1 LIMIT 1000)`,
 		`DELETE FROM assignments WHERE (app_id, uid, role) IN
-			(SELECT app_id, uid, role FROM assignments WHERE expires_at <> 0 AND expires_at < $1 LIMIT 1000)`,
-	} {
-		if err := d.db.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
-			return err
-		}
-	}
-	return d.db.scrub(ctx)
+			(SELECT app_id, uid, role FROM assignments WHERE expires_at <> 0 AND expires_at < $1 LIMIT 1000)`)
 }
 
 // next returns a number that the counter never gave before. It is a row and not a sequence, so that numbers rise in

@@ -39,17 +39,15 @@ func (l *Ledger) Ping(ctx context.Context) error {
 
 // Prune deletes the rows that have expired.
 func (l *Ledger) Prune(ctx context.Context, now time.Time) error {
-	for _, query := range []string{
+	return l.db.prune(ctx, now,
 		`DELETE FROM sessions WHERE rowid IN (SELECT rowid FROM sessions WHERE keep_until <= $1 LIMIT 500)`,
 		`DELETE FROM counters WHERE key IN (SELECT key FROM counters WHERE keep_until <= $1 LIMIT 2000)`,
 		`DELETE FROM spent WHERE key IN (SELECT key FROM spent WHERE keep_until <= $1 LIMIT 2000)`,
-	} {
-		if err := l.db.deleteInSteps(ctx, query, now.UnixMilli()); err != nil {
-			return err
-		}
-	}
-	return l.db.scrub(ctx)
+	)
 }
+
+// Confirm implements [session.Ledger]. What can be read has been synced.
+func (l *Ledger) Confirm(context.Context, id.Session) error { return nil }
 
 const selectSessions = `SELECT id, version, data, keep_until, revoked, replays, last_replay_at, last_replay_address FROM sessions `
 
@@ -150,6 +148,8 @@ func (l *Ledger) MarkReplay(ctx context.Context, sid id.Session, at time.Time, a
 
 // Erase implements [session.Ledger].
 func (l *Ledger) Erase(ctx context.Context, user id.User) error {
-	defer l.db.erased.Store(true)
-	return l.commits.write(ctx, func(ctx context.Context) error { return l.db.do(ctx, `DELETE FROM sessions WHERE uid = $1`, user) })
+	return l.commits.write(ctx, func(ctx context.Context) error {
+		l.db.erased.Store(true)
+		return l.db.do(ctx, `DELETE FROM sessions WHERE uid = $1`, user)
+	})
 }

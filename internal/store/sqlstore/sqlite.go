@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // registers the driver
 )
 
 // openSQLite opens or creates a database file and brings it up to date.
@@ -28,16 +27,17 @@ func openSQLite(ctx context.Context, path, migrations string) (*database, error)
 		return nil, err
 	}
 	pragmas := []string{"busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)"}
-	d := new(database)
-	if d.writer, err = sqlitePool(path, 1, url.Values{"_pragma": pragmas, "_txlock": {"immediate"}}); err != nil {
+	writers, err := sqlitePool(path, 1, url.Values{"_pragma": pragmas, "_txlock": {"immediate"}})
+	if err != nil {
 		return nil, err
 	}
-	readOnly := url.Values{"_pragma": {"busy_timeout(2000)", "query_only(ON)"}}
-	if d.readers, err = sqlitePool(path, min(runtime.GOMAXPROCS(0)+1, 8), readOnly); err != nil {
-		return nil, errors.Join(err, d.writer.Close())
+	readers, err := sqlitePool(path, min(runtime.GOMAXPROCS(0)+1, 8), url.Values{"_pragma": {"busy_timeout(2000)", "query_only(ON)"}})
+	if err != nil {
+		return nil, errors.Join(err, writers.Close())
 	}
-	if err := migrate(ctx, d.writer, goose.DialectSQLite3, migrations); err != nil {
-		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), d.close())
+	d := newDatabase(dialect{begin: "BEGIN IMMEDIATE", wrap: func(p preparer) queryer { return &statements{on: p} }, scrub: emptyLog}, readers, writers)
+	if err := migrate(ctx, writers, goose.DialectSQLite3, migrations); err != nil {
+		return nil, errors.Join(fmt.Errorf("open %s: %w", path, explain(err)), d.close())
 	}
 	return d, nil
 }
@@ -57,15 +57,13 @@ func sqlitePool(path string, connections int, options url.Values) (*sql.DB, erro
 	return pool, nil
 }
 
-// scrub empties the write-ahead log after an erasure. secure_delete sees to the database file itself.
-func (d *database) scrub(ctx context.Context) error {
-	if !d.erased.Swap(false) {
-		return nil
+// emptyLog truncates the write-ahead log. secure_delete sees to the database file itself.
+func emptyLog(ctx context.Context, d *database) error {
+	if err := d.connect(ctx); err != nil {
+		return err
 	}
 	var busy, frames, moved int
-	err := d.writer.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &moved)
-	if err != nil || busy != 0 {
-		d.erased.Store(true)
-	}
+	err := d.conn.QueryRowContext(context.WithoutCancel(ctx), `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &moved)
+	d.erased.Store(err != nil || busy != 0)
 	return err
 }

@@ -60,9 +60,7 @@ func (d *Directory) ReserveUIDs(ctx context.Context, upTo id.User) error {
 
 // ReplacePasswordHash implements [account.UserStore].
 func (d *Directory) ReplacePasswordHash(ctx context.Context, user id.User, old, hash string) error {
-	return d.Atomically(ctx, func(ctx context.Context) error {
-		return d.db.do(ctx, `UPDATE users SET password_hash = $3 WHERE uid = $1 AND password_hash = $2`, user, old, hash)
-	})
+	return d.db.do(ctx, `UPDATE users SET password_hash = $3 WHERE uid = $1 AND password_hash = $2`, user, old, hash)
 }
 
 // UpdateUser implements [account.UserStore].

@@ -9,7 +9,10 @@ local function head(key)
 end
 
 local own = head(KEYS[2])
-if own.write == ARGV[2] then return 'ok' end
+if own.write == ARGV[2] then
+  redis.call('HSET', KEYS[2], 'w', ARGV[2]) -- So that a WAIT on this connection has a write to wait for.
+  return 'ok'
+end
 if own.version ~= tonumber(ARGV[3]) then return 'conflict' end
 local heads = { [2] = own }
 for i = 3, #KEYS do

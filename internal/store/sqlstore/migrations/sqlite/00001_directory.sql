@@ -40,9 +40,11 @@ CREATE TABLE credentials (
   created_at   INTEGER NOT NULL,
   last_used_at INTEGER NOT NULL,
   revoked_at   INTEGER NOT NULL,
+  suspended    INTEGER NOT NULL,
   doc          TEXT NOT NULL
 ) STRICT;
 CREATE INDEX credentials_by_user ON credentials (uid);
+CREATE INDEX credentials_suspended ON credentials (id) WHERE suspended;
 
 CREATE TABLE assignments (
   app_id     INTEGER NOT NULL REFERENCES applications ON DELETE CASCADE,

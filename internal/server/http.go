@@ -1,0 +1,56 @@
+package server
+
+import (
+	"crypto/tls"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/gateway"
+	"github.com/sallyport-sso/sallyport/internal/rpc"
+)
+
+func (s *Server) routes() (http.Handler, error) {
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /healthz", serveAlive)
+	routes.HandleFunc("GET /readyz", s.serveReady)
+	return routes, gateway.Mount(routes, rpc.NewLocal(s.node.API))
+}
+
+func (s *Server) metricsRoutes() http.Handler {
+	routes := http.NewServeMux()
+	routes.Handle("GET /metrics", s.node.Metrics.Handler())
+	return routes
+}
+
+// withoutAdmin serves a port on which admin calls are refused.
+func withoutAdmin(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		next.ServeHTTP(w, r.WithContext(rpc.WithoutAdmin(r.Context())))
+	})
+}
+
+// serveHTTP serves a listener until the server stops, with TLS if it is given a configuration.
+func (s *Server) serveHTTP(listener net.Listener, handler http.Handler, secure *tls.Config) {
+	server := &http.Server{
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			requestID := []string{rpc.RequestID(r.Header.Values)}
+			r.Header[rpc.RequestIDHeader], w.Header()[rpc.RequestIDHeader] = requestID, requestID
+			if s.draining.Load() {
+				w.Header().Set("Connection", "close") // Clients move away before their idle connections are cut.
+			}
+			handler.ServeHTTP(w, r)
+		}),
+		TLSConfig: secure.Clone(), MaxHeaderBytes: 32 << 10, ErrorLog: slog.NewLogLogger(s.logger.Handler(), slog.LevelDebug),
+		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 15 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+	}
+	s.http = append(s.http, server)
+	go func() {
+		if secure == nil {
+			s.failed <- server.Serve(listener)
+		} else {
+			s.failed <- server.ServeTLS(listener, "", "")
+		}
+	}()
+}

@@ -1,0 +1,60 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+)
+
+const (
+	// The advisory locks of writers and of migrations: "SALLY" and a number.
+	writeLock     = "357979274497"
+	migrationLock = "357979274498"
+
+	postgresReaders = 16
+	postgresTimeout = 3 * time.Second
+)
+
+// OpenPostgres opens the directory in a PostgreSQL database and brings it up to date. Nodes may do so together.
+func OpenPostgres(ctx context.Context, url string) (*Directory, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		return nil, errors.New("the database URL must be like postgres://user:password@host/name, with special characters escaped") // err may show the password.
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, postgresTimeout)
+	readers, writers := stdlib.OpenDB(*config), stdlib.OpenDB(*config)
+	readers.SetMaxOpenConns(postgresReaders)
+	readers.SetMaxIdleConns(postgresReaders)
+	readers.SetConnMaxIdleTime(5 * time.Minute)
+	db := newDatabase(dialect{
+		// The time-out frees the lock from a node that freezes or is cut off while it holds it.
+		begin: `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s';
+			SELECT pg_advisory_xact_lock(` + writeLock + `)`,
+		wrap:        func(p preparer) queryer { return p }, // pgx prepares statements by itself.
+		readTimeout: postgresTimeout,
+	}, readers, writers)
+	if err := migratePostgres(ctx, writers); err != nil {
+		return nil, errors.Join(err, db.close())
+	}
+	return &Directory{db: db}, nil
+}
+
+// migratePostgres holds a lock of its own around goose, which makes its version table before it takes one.
+func migratePostgres(ctx context.Context, db *sql.DB) error {
+	lock, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = lock.Rollback() }()
+	if _, err := lock.ExecContext(ctx, `SELECT pg_advisory_xact_lock(`+migrationLock+`)`); err != nil {
+		return fmt.Errorf("wait for other nodes' migrations: %w", err)
+	}
+	return migrate(ctx, db, goose.DialectPostgres, "postgres")
+}
