@@ -119,12 +119,13 @@ func (f *follower) apply(ctx context.Context, message feedMessage) {
 		return
 	}
 	if f.keysStale { // Withdrawals are among the revocations, so a failure here can wait for the next heartbeat.
-		f.keysStale = f.keys.reload(ctx) != nil
+		f.keysStale = f.keys.fetchOwn(ctx) != nil
 	}
 	if f.snapshot != nil {
 		if f.keysStale { // After a restore, a kid may mean another key.
 			return
 		}
+		f.keys.ofApps.Clear()
 		f.users.Clear()
 		f.answers.Clear()
 		f.revoked.Store(f.snapshot)

@@ -41,12 +41,6 @@ func newKeys(server *server) *keys {
 	}
 }
 
-// reload fetches Sallyport's keys, and forgets the applications'.
-func (k *keys) reload(ctx context.Context) error {
-	k.ofApps.Clear()
-	return k.fetchOwn(ctx)
-}
-
 func (k *keys) fetchOwn(ctx context.Context) (err error) {
 	var set struct{ Keys []jwk }
 	if err := k.server.call(ctx, "/.well-known/jwks.json", nil, "", &set); err != nil {

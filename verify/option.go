@@ -35,6 +35,17 @@ func RequireFactor() Option {
 	return Option{func(_ context.Context, _ *Verifier, c *token.Claims, r Request) error { return c.CheckFactor(r.Factor) }}
 }
 
+// RequireProof demands a token that is bound to a key. Use it if the application requires DPoP: a handoff that names no
+// application gives a token that every one admits, and that need not be bound.
+func RequireProof() Option {
+	return Option{func(_ context.Context, _ *Verifier, c *token.Claims, _ Request) error {
+		if c.Confirmation == nil {
+			return refusal.New(refusal.ProofInvalid, "this needs a token that is bound to a key")
+		}
+		return nil
+	}}
+}
+
 // RequireEnv demands a token for an environment, such as "production".
 func RequireEnv(name string) Option {
 	return Option{func(_ context.Context, _ *Verifier, c *token.Claims, _ Request) error {

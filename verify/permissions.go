@@ -21,7 +21,9 @@ func (v *Verifier) has(ctx context.Context, c *token.Claims, permission string) 
 	now, window := v.now(), v.config.PermissionWindow
 	if c.PermApp == v.app && window > 0 && now.Sub(time.Unix(c.IssuedAt, 0)) < window && (c.PermUntil == 0 || now.Unix() < c.PermUntil) {
 		_, found := slices.BinarySearch(c.Permissions, permission)
-		return found, nil
+		if _, known := v.known.Load(permission); found || known { // Otherwise it may be misspelled, which only the server can tell.
+			return found, nil
+		}
 	}
 	ask := func() (a answer, err error) {
 		a.asked = now
@@ -43,5 +45,6 @@ func (v *Verifier) has(ctx context.Context, c *token.Claims, permission string) 
 		v.config.Logger.Error("verify: the application has no such permission", "permission", permission)
 		return false, fmt.Errorf("application %d has no permission %q", v.app, permission)
 	}
+	v.known.Store(permission, true)
 	return value, nil
 }

@@ -27,9 +27,9 @@ type server struct {
 	client http.Client
 	now    func() time.Time
 
-	signingIn chan struct{} // held while token and renewAt are used; a channel, so that waiting can be cancelled
-	token     string
-	renewAt   time.Time
+	signingIn          chan struct{} // held while token and renewAt are used; a channel, so that waiting can be cancelled
+	token              string
+	renewAt, expiresAt time.Time
 }
 
 func newServer(config Config, now func() time.Time) *server {
@@ -137,9 +137,14 @@ func (s *server) serviceToken(ctx context.Context, refused string) (string, erro
 	}
 	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {s.config.ClientID}, "client_secret": {s.config.ClientSecret}}
 	if err := s.call(ctx, "/restapi/oauth/token", form, "", &reply); err != nil {
+		if s.token != refused && s.now().Before(s.expiresAt) {
+			s.renewAt = s.now().Add(10 * time.Second)
+			return s.token, nil
+		}
 		return "", err
 	}
-	s.token, s.renewAt = reply.AccessToken, s.now().Add(time.Duration(reply.ExpiresIn)*time.Second*3/4)
+	life := time.Duration(reply.ExpiresIn) * time.Second
+	s.token, s.renewAt, s.expiresAt = reply.AccessToken, s.now().Add(life*3/4), s.now().Add(life)
 	return s.token, nil
 }
 

@@ -33,7 +33,9 @@ type Verifier struct {
 	// users are the tokens whose signatures have been checked.
 	users   *cache.Cache[string, *User]
 	answers *cache.Cache[id.User, answer]
-	proofs  spentProofs
+	// known holds the names of the permissions that the server has been seen to have.
+	known  sync.Map
+	proofs spentProofs
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -105,9 +107,13 @@ func (v *Verifier) verify(ctx context.Context, r Request, options []Option) (*Us
 	if err := v.checkCurrent(); err != nil {
 		return nil, err
 	}
-	user, err := v.users.Get(strings.TrimSpace(r.Token), func() (*User, error) { return v.checkSignature(ctx, r.Token) })
-	if err != nil {
-		return nil, err
+	text := strings.TrimSpace(r.Token)
+	user, seen := v.users.Peek(text)
+	if !seen { // The key is a copy, or it would keep the whole of a padded header in memory.
+		var err error
+		if user, err = v.users.Get(strings.Clone(text), func() (*User, error) { return v.checkSignature(ctx, text) }); err != nil {
+			return nil, err
+		}
 	}
 	c := user.claims
 	if err := v.checkLive(c); err != nil {

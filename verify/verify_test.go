@@ -94,6 +94,7 @@ func TestEveryCheckRefusesWhatItIsFor(t *testing.T) {
 	v.want("TOKEN_WRONG_KIND", s.ServiceToken(t, v.app))
 	v.want("WRONG_AUDIENCE", s.NewSession(t).JWT)
 	v.want("WRONG_AUDIENCE", player.JWT, verify.RequireEnv("staging"))
+	v.want("PROOF_INVALID", player.JWT, verify.RequireProof())
 	v.want("WRONG_FACTOR", player.JWT, verify.RequireFactor())
 	tied := v.signIn("fixed_ip", "1").JWT
 	v.want("ADDRESS_NOT_ALLOWED", tied)
@@ -164,7 +165,7 @@ func TestRequireTrustsATokenOnlyForItsOwnApplicationAndOnlyForAWhile(t *testing.
 	player, other := v.signIn("app_perm", v.app.String()), s.NewApp(t)
 	s.SaveSchema(t, other, &pb.Schema{Permissions: map[string]*pb.SchemaPermission{"user.kick": {Value: true}}})
 	v.want("PERMISSION_DENIED", v.signIn("app_perm", other.String()).JWT, verify.Require("user.kick"))
-	v.want("UNAVAILABLE", v.signIn().JWT, verify.Require("chat.wirte"))
+	v.want("UNAVAILABLE", player.JWT, verify.Require("chat.wirte"))
 
 	temp := s.NewUser(t)
 	_, err := s.Admin.Roles.GrantRole(t.Context(), &pb.GrantRoleRequest{AppId: v.app.ID, Uid: temp.UID, Role: "moderator", Ttl: 30})

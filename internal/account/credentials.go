@@ -2,6 +2,7 @@ package account
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
@@ -15,6 +16,7 @@ import (
 // CredentialStore keeps credentials. One that does not exist is a NotFound refusal.
 type CredentialStore interface {
 	InsertCredential(ctx context.Context, credential *Credential) error
+	DeleteCredential(ctx context.Context, credential id.Credential) error
 	MarkCredentialRevoked(ctx context.Context, credential id.Credential, at time.Time) error
 	MarkCredentialUsed(ctx context.Context, credential id.Credential, at time.Time) error
 	MarkCredentialConfirmed(ctx context.Context, credential id.Credential) error
@@ -69,7 +71,7 @@ func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*C
 		if err != nil {
 			return err
 		}
-		if err := checkRoom("credentials", held, c.Now()); err != nil {
+		if err := makeRoom("credentials", held, c.Now(), func(old *Credential) error { return c.Store.DeleteCredential(ctx, old.ID) }); err != nil {
 			return err
 		}
 		if err := c.Store.InsertCredential(ctx, credential); err != nil {
@@ -79,17 +81,30 @@ func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*C
 	})
 }
 
-// checkRoom bounds what one user or application holds, and also what it has held: the ended ones stay on record.
-func checkRoom[T interface{ CheckLive(time.Time) error }](what string, held []T, now time.Time) error {
-	const maxLive, maxOnRecord = 100, 10_000
-	live := 0
-	for _, one := range held {
-		if one.CheckLive(now) == nil {
-			live++
-		}
+// held is a credential or a predefined token.
+type held interface {
+	CheckLive(time.Time) error
+	created() time.Time
+}
+
+func (c *Credential) created() time.Time   { return c.CreatedAt }
+func (t *ServiceToken) created() time.Time { return t.CreatedAt }
+
+// makeRoom refuses one more if too many are live, and forgets the oldest of those that have ended.
+func makeRoom[T held](what string, all []T, now time.Time, forget func(T) error) error {
+	const maxLive, endedKept = 100, 400
+	ended := slices.DeleteFunc(slices.Clone(all), func(one T) bool {
+		err := one.CheckLive(now)
+		return err == nil || refusal.Is(err, refusal.TokenSuspended)
+	})
+	if len(all)-len(ended) >= maxLive {
+		return refusal.Newf(refusal.Conflict, "the limit is %d live %s; revoke one first", maxLive, what)
 	}
-	if live >= maxLive || len(held) >= maxOnRecord {
-		return refusal.Newf(refusal.Conflict, "the limit is %d live %s, and %d with those that have ended", maxLive, what, maxOnRecord)
+	slices.SortFunc(ended, func(a, b T) int { return a.created().Compare(b.created()) })
+	for _, old := range ended[:max(len(ended)-endedKept, 0)] {
+		if err := forget(old); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -12,8 +12,8 @@ import (
 // MaxImportBatch is the most users in one import.
 const MaxImportBatch = 1000
 
-// maxImportedUID leaves room above every imported uid for new users.
-const maxImportedUID id.User = 1 << 62
+// MaxImportedUID leaves room above every imported uid for new users.
+const MaxImportedUID id.User = 1 << 62
 
 // Imported is how an import went.
 type Imported struct {
@@ -26,6 +26,9 @@ type Imported struct {
 // already, so it can be repeated. Users who bring no uid get one above highest.
 func (u *Users) Import(ctx context.Context, users []*User, highest id.User, dryRun bool) (Imported, error) {
 	result := Imported{Problems: make([]error, len(users))}
+	if highest == FirstAdmin || highest > MaxImportedUID {
+		return result, refusal.Newf(refusal.InvalidArgument, "highest_uid %s is reserved", highest)
+	}
 	for i, user := range users {
 		if result.Problems[i] = u.prepareImport(user); result.Problems[i] == nil {
 			highest = max(highest, user.ID)
@@ -54,10 +57,8 @@ func (u *Users) Import(ctx context.Context, users []*User, highest id.User, dryR
 		return result, err
 	}
 	err := u.Log.Commit(ctx, func(ctx context.Context) error {
-		if highest != FirstAdmin && highest <= maxImportedUID {
-			if err := u.store.ReserveUIDs(ctx, highest); err != nil {
-				return err
-			}
+		if err := u.store.ReserveUIDs(ctx, highest); err != nil {
+			return err
 		}
 		if err := importAll(ctx); err != nil || result.Created == 0 {
 			return err
@@ -68,7 +69,7 @@ func (u *Users) Import(ctx context.Context, users []*User, highest id.User, dryR
 }
 
 func (u *Users) prepareImport(user *User) error {
-	if user.ID == FirstAdmin || user.ID > maxImportedUID {
+	if user.ID == FirstAdmin || user.ID > MaxImportedUID {
 		return refusal.Newf(refusal.InvalidArgument, "uid %s is reserved", user.ID)
 	}
 	if user.CreatedAt.IsZero() {

@@ -36,6 +36,7 @@ func (t *ServiceToken) CheckLive(now time.Time) error {
 type ServiceTokenStore interface {
 	// PutServiceToken adds or replaces one. An application that does not exist is a NotFound refusal.
 	PutServiceToken(ctx context.Context, t *ServiceToken) error
+	DeleteServiceToken(ctx context.Context, t id.ServiceToken) error
 	ServiceToken(ctx context.Context, t id.ServiceToken) (*ServiceToken, error)
 	// ServiceTokensOf returns an application's tokens, or all for zero, by id.
 	ServiceTokensOf(ctx context.Context, app id.App) ([]*ServiceToken, error)
@@ -110,7 +111,7 @@ func (s *ServiceTokens) Create(ctx context.Context, app *Application, label stri
 		if err != nil {
 			return err
 		}
-		if err := checkRoom("service tokens", held, now); err != nil {
+		if err := makeRoom("service tokens", held, now, func(old *ServiceToken) error { return s.store.DeleteServiceToken(ctx, old.ID) }); err != nil {
 			return err
 		}
 		if err := s.store.PutServiceToken(ctx, kept); err != nil {

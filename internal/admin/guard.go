@@ -3,7 +3,6 @@ package admin
 
 import (
 	"context"
-	"net/netip"
 	"slices"
 	"strings"
 
@@ -34,7 +33,7 @@ func (g *Guard) Need(ctx context.Context, admin id.User, anyOf ...string) error 
 
 // Over makes a change to a user's account, if that user holds nothing in application 1 that the admin does not:
 // whoever can set someone's password or e-mail address can become them.
-func (g *Guard) Over(ctx context.Context, admin, user id.User, change func(context.Context) error) error {
+func (g *Guard) Over(ctx context.Context, admin *token.Claims, user id.User, change func(context.Context) error) error {
 	return g.Log.Commit(ctx, func(ctx context.Context) error {
 		theirs, err := g.Permissions.StoredRights(ctx, id.Sallyport, user)
 		if err != nil {
@@ -52,7 +51,7 @@ func (g *Guard) Over(ctx context.Context, admin, user id.User, change func(conte
 
 // Assigning makes a change that gives or takes these roles. Those of application 1 must be within the admin's own
 // rights, and so must the rights of the users they concern.
-func (g *Guard) Assigning(ctx context.Context, admin id.User, roles []permission.Assignment, change func(context.Context) error) error {
+func (g *Guard) Assigning(ctx context.Context, admin *token.Claims, roles []permission.Assignment, change func(context.Context) error) error {
 	if len(roles) == 0 || roles[0].App != id.Sallyport {
 		return change(ctx)
 	}
@@ -72,8 +71,24 @@ func (g *Guard) Assigning(ctx context.Context, admin id.User, roles []permission
 	})
 }
 
-func (g *Guard) checkCovers(ctx context.Context, admin id.User, roles []permission.Assignment) error {
-	own, err := g.Permissions.StoredRights(ctx, id.Sallyport, admin)
+// CheckSchemaEdit refuses to let anyone but a lasting owner change the admin roles: a role that is granted while
+// empty, and filled later, would outlast its maker's own.
+func (g *Guard) CheckSchemaEdit(ctx context.Context, admin *token.Claims, app id.App) error {
+	if app != id.Sallyport {
+		return nil
+	}
+	return g.checkCovers(ctx, admin, []permission.Assignment{{User: admin.User, Role: permission.Owner}})
+}
+
+func (g *Guard) checkCovers(ctx context.Context, admin *token.Claims, roles []permission.Assignment) error {
+	limits, err := g.limitsOf(ctx, admin)
+	if err != nil {
+		return err
+	}
+	if !limits.ExpiresAt.IsZero() || len(limits.Networks) > 0 { // A new admin, or an admin's new password, would have none.
+		return refusal.New(refusal.PermissionDenied, "a credential with an expiry or networks cannot be used to change admins")
+	}
+	own, err := g.Permissions.StoredRights(ctx, id.Sallyport, admin.User)
 	if err != nil {
 		return err
 	}
@@ -106,36 +121,4 @@ func (g *Guard) keepingAnOwner(ctx context.Context, change func(context.Context)
 			return refusal.New(refusal.Conflict, "this would leave no enabled owner whose role never expires")
 		}
 	}
-}
-
-// CheckCredential refuses a credential that the admin may not make. Make it inside [Guard.Over].
-func (g *Guard) CheckCredential(ctx context.Context, admin *token.Claims, user id.User, terms account.Terms) error {
-	needs := []string{permission.CredentialsWrite}
-	switch {
-	case user == admin.User:
-		needs = append(needs, permission.CredentialsOwn)
-	case terms.Admits(id.Sallyport): // It would carry whatever rights its user is given later.
-		needs = []string{permission.Everything}
-	}
-	if err := g.Need(ctx, admin.User, needs...); err != nil || admin.Credential == "" {
-		return err
-	}
-	parent, err := g.Credentials.Get(ctx, admin.Credential)
-	if err != nil {
-		return err
-	}
-	if !within(terms, parent.Terms) {
-		return refusal.New(refusal.PermissionDenied, "you signed in with a credential, and cannot make one with a later expiry or wider networks than it has")
-	}
-	return nil
-}
-
-func within(terms, parent account.Terms) bool {
-	if !parent.ExpiresAt.IsZero() && (terms.ExpiresAt.IsZero() || terms.ExpiresAt.After(parent.ExpiresAt)) {
-		return false
-	}
-	outside := func(network netip.Prefix) bool {
-		return !slices.ContainsFunc(parent.Networks, func(p netip.Prefix) bool { return p.Bits() <= network.Bits() && p.Overlaps(network) })
-	}
-	return len(parent.Networks) == 0 || (len(terms.Networks) > 0 && !slices.ContainsFunc(terms.Networks, outside))
 }

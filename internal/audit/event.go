@@ -25,7 +25,7 @@ type Event struct {
 type Entry struct {
 	ID   int64
 	Time time.Time
-	// Queued marks what outsiders can cause at will, of which only so many are kept.
+	// Queued marks what strangers can cause at will, of which only so many are kept.
 	Queued bool
 
 	Actor    id.User

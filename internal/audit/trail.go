@@ -11,7 +11,7 @@ import (
 // Store keeps entries.
 type Store interface {
 	// AppendAudit gives the entries rising ids, and joins the transaction of ctx if there is one. It blanks the address
-	// of a queued entry whose user has been deleted meanwhile.
+	// of an entry with no actor whose user has been deleted meanwhile.
 	AppendAudit(ctx context.Context, entries ...Entry) error
 	// AuditEntries returns the newest entries that match.
 	AuditEntries(ctx context.Context, filter Filter, limit int) ([]Entry, error)
@@ -30,14 +30,15 @@ const (
 type Trail struct {
 	store Store
 	now   func() time.Time
-	queue chan Entry
+	// Evidence has a queue of its own, so that failed sign-ins cannot crowd it out.
+	queue, evidence chan Entry
 	// dropped is all that were ever dropped, and reported how many of them the log knows of.
 	dropped, reported atomic.Int64
 }
 
 // NewTrail returns the audit log of a directory.
 func NewTrail(store Store, now func() time.Time) *Trail {
-	return &Trail{store: store, now: now, queue: make(chan Entry, queueSize)}
+	return &Trail{store: store, now: now, queue: make(chan Entry, queueSize), evidence: make(chan Entry, queueSize)}
 }
 
 // Record writes an event in the transaction of the change that it describes: neither can stand without the other.
@@ -53,11 +54,16 @@ func (t *Trail) Record(ctx context.Context, event Event) error {
 }
 
 // Note queues an event that changes nothing and that anyone can cause. If the queue is full, it is only counted.
-func (t *Trail) Note(ctx context.Context, event Event) {
+func (t *Trail) Note(ctx context.Context, event Event) { t.enqueue(ctx, t.queue, event) }
+
+// NoteEvidence is Note for a sign of theft.
+func (t *Trail) NoteEvidence(ctx context.Context, event Event) { t.enqueue(ctx, t.evidence, event) }
+
+func (t *Trail) enqueue(ctx context.Context, queue chan Entry, event Event) {
 	if entry, err := t.entry(ctx, event); err == nil {
-		entry.Queued = true
+		entry.Queued = queue == t.queue
 		select {
-		case t.queue <- entry:
+		case queue <- entry:
 			return
 		default:
 		}
@@ -67,9 +73,11 @@ func (t *Trail) Note(ctx context.Context, event Event) {
 
 // Flush writes what is queued, and how many events were dropped since the last time. Call it from one goroutine.
 func (t *Trail) Flush(ctx context.Context) error {
-	entries := make([]Entry, len(t.queue))
-	for i := range entries {
-		entries[i] = <-t.queue
+	var entries []Entry
+	for _, queue := range []chan Entry{t.evidence, t.queue} {
+		for range len(queue) {
+			entries = append(entries, <-queue)
+		}
 	}
 	queued, dropped := int64(len(entries)), t.dropped.Load()
 	if news := dropped - t.reported.Load(); news > 0 {

@@ -5,11 +5,12 @@ import (
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
+	"github.com/sallyport-sso/sallyport/internal/node"
 	"github.com/sallyport-sso/sallyport/internal/node/nodetest"
 )
 
 func TestAFloodIsCappedAndCountedAndOldEventsExpire(t *testing.T) {
-	n := nodetest.Open(t)
+	n := nodetest.Open(t, func(c *node.Config) { c.KeyRotation = 0 })
 	list := func(action string) []audit.Entry {
 		entries, err := n.Audit.List(t.Context(), audit.Filter{Action: action}, 10_000)
 		nodetest.Check(t, err)

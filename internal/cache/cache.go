@@ -42,6 +42,13 @@ func (c *Cache[K, V]) Get(key K, load func() (V, error)) (V, error) {
 	return value, nil
 }
 
+// Peek returns the value for a key, if it has one.
+func (c *Cache[K, V]) Peek(key K) (V, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.values.Get(key)
+}
+
 // Forget drops a key.
 func (c *Cache[K, V]) Forget(key K) {
 	c.mu.Lock()

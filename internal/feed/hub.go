@@ -22,6 +22,7 @@ type Hub struct {
 	store   change.Store
 	log     *change.Log
 	readers atomic.Int64
+	ofApp   sync.Map // an id.App to its *atomic.Int64 of readers
 
 	closing sync.Once
 	closed  chan struct{}

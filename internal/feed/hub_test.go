@@ -18,7 +18,7 @@ func TestAStalledReaderHoldsNobodyUpAndMissesNothing(t *testing.T) {
 	read := func(pause func()) <-chan error {
 		result, seen := make(chan error, 1), map[string]bool{}
 		go func() {
-			result <- n.Feed.Watch(t.Context(), "", func() error { return nil }, func(m feed.Message) error {
+			result <- n.Feed.Watch(t.Context(), 2, "", func() error { return nil }, func(m feed.Message) error {
 				pause()
 				for _, item := range m.Revocations {
 					seen[item.ID] = true

@@ -4,16 +4,19 @@ import (
 	"context"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/change"
+	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/revocation"
 )
 
 const (
-	heartbeat  = time.Second
-	maxReaders = 10_000
+	heartbeat = time.Second
+	// maxReaders is for a node, and maxOfApp keeps one application from taking them all.
+	maxReaders, maxOfApp = 10_000, 2500
 	// SendTimeout is how long a reader may leave a message unread before its transport drops it.
 	SendTimeout = 10 * time.Second
 )
@@ -29,9 +32,12 @@ type Message struct {
 
 // Watch sends what has been revoked since a cursor, and goes on until send fails, ctx ends, the hub closes or the node
 // can no longer vouch that nothing is missing. It calls stillAllowed about once a second.
-func (h *Hub) Watch(ctx context.Context, cursor string, stillAllowed func() error, send func(Message) error) error {
+func (h *Hub) Watch(ctx context.Context, app id.App, cursor string, stillAllowed func() error, send func(Message) error) error {
 	defer h.readers.Add(-1)
-	if h.readers.Add(1) > maxReaders {
+	counter, _ := h.ofApp.LoadOrStore(app, new(atomic.Int64))
+	ofApp := counter.(*atomic.Int64)
+	defer ofApp.Add(-1)
+	if all, own := h.readers.Add(1), ofApp.Add(1); all > maxReaders || own > maxOfApp {
 		return &refusal.Error{Reason: refusal.Overloaded, Message: "this node has too many readers", Limit: &refusal.Limit{RetryAfter: 5 * time.Second}}
 	}
 	logID, position, startOver, err := h.resume(ctx, cursor)

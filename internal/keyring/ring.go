@@ -8,6 +8,9 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
@@ -17,17 +20,18 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
-// Ring holds every key in memory, so that neither a token nor an unknown kid causes a look-up.
+// Ring holds every key in memory, so that a token causes no look-up. Those for a kid that is newer than all are rationed.
 type Ring struct {
 	audit.Books
-	store  Store
-	master *seal.MasterKey
-	keys   atomic.Pointer[[]*loaded]
+	store   Store
+	master  *seal.MasterKey
+	lookups *rate.Limiter
+	keys    atomic.Pointer[[]*loaded]
 }
 
 // New returns a ring that is filled by following the change log.
 func New(store Store, books audit.Books, master *seal.MasterKey) *Ring {
-	r := &Ring{Books: books, store: store, master: master}
+	r := &Ring{Books: books, store: store, master: master, lookups: rate.NewLimiter(20, 20)}
 	r.keys.Store(new([]*loaded))
 	r.Log.Follow(r)
 	return r
@@ -92,6 +96,14 @@ func (r *Ring) Verify(text string, kind token.Kind) (*token.Claims, error) {
 	unverified, err := token.Parse(text)
 	if err != nil {
 		return nil, err
+	}
+	if keys := *r.keys.Load(); len(keys) > 0 && unverified.KeyID() > keys[len(keys)-1].ID && r.lookups.Allow() {
+		// Another node may have made the key a moment ago, in place of a withdrawn one.
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		if err := r.Log.CatchUp(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return unverified.Verify(r.published(unverified.KeyID()), kind)
 }

@@ -4,7 +4,7 @@ package password
 import (
 	"context"
 	"fmt"
-	"sync/atomic"
+	"sync"
 	"time"
 	"unicode/utf8"
 
@@ -15,38 +15,74 @@ const (
 	// MaxBytes is the longest password taken anywhere.
 	MaxBytes = 1 << 10
 	minChars = 8
-	// queuePerWorker is about two seconds of work.
-	queuePerWorker = 100
+	// maxWaiting bounds the whole queue, and maxInLane one caller's part of it.
+	maxWaiting = 1024
+	maxInLane  = 256
 )
 
 // Hasher lets only so many hashes run, and only so many wait, so that a flood of sign-ins takes bounded memory.
+// Each caller waits in a lane of their own first, so one who floods is mostly in their own way.
 type Hasher struct {
 	workers chan struct{}
-	present atomic.Int64
+
+	mu      sync.Mutex
+	lanes   map[string]*lane
+	present int
+}
+
+type lane struct {
+	front   chan struct{}
+	present int
 }
 
 // NewHasher returns a hasher that runs this many hashes at once.
-func NewHasher(workers int) *Hasher { return &Hasher{workers: make(chan struct{}, workers)} }
+func NewHasher(workers int) *Hasher {
+	return &Hasher{workers: make(chan struct{}, workers), lanes: map[string]*lane{}}
+}
 
 // Turn is the right to hash, for as long as the function that was given it runs.
 type Turn struct{}
 
-// InTurn waits for a free worker and runs fn. It refuses at once when the queue is full.
-func (h *Hasher) InTurn(ctx context.Context, fn func(Turn) error) error {
-	defer h.present.Add(-1)
-	if h.present.Add(1) > int64(cap(h.workers))*(1+queuePerWorker) {
+// InTurn waits for a free worker and runs fn. It refuses at once when the queue, or the caller's lane, is full.
+func (h *Hasher) InTurn(ctx context.Context, caller string, fn func(Turn) error) error {
+	own, room := h.enter(caller)
+	defer h.leave(caller, own)
+	if !room {
 		return &refusal.Error{
 			Reason:  refusal.Overloaded,
 			Message: "too many sign-ins are waiting; try again",
-			Limit:   &refusal.Limit{RetryAfter: 2 * time.Second},
+			Limit:   &refusal.Limit{RetryAfter: 5 * time.Second},
 		}
 	}
-	select {
-	case h.workers <- struct{}{}:
-		defer func() { <-h.workers }()
-		return fn(Turn{})
-	case <-ctx.Done():
-		return fmt.Errorf("wait to hash a password: %w", ctx.Err())
+	for _, places := range []chan struct{}{own.front, h.workers} {
+		select {
+		case places <- struct{}{}:
+			defer func() { <-places }()
+		case <-ctx.Done():
+			return fmt.Errorf("wait to hash a password: %w", ctx.Err())
+		}
+	}
+	return fn(Turn{})
+}
+
+func (h *Hasher) enter(caller string) (own *lane, room bool) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if own = h.lanes[caller]; own == nil {
+		own = &lane{front: make(chan struct{}, cap(h.workers))}
+		h.lanes[caller] = own
+	}
+	own.present++
+	h.present++
+	return own, own.present <= maxInLane && h.present <= maxWaiting
+}
+
+func (h *Hasher) leave(caller string, own *lane) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.present--
+	if own.present--; own.present == 0 {
+		delete(h.lanes, caller)
 	}
 }
 
@@ -58,7 +94,7 @@ func (h *Hasher) HashNew(ctx context.Context, password string) (hash string, err
 	if utf8.RuneCountInString(password) < minChars {
 		return "", refusal.Newf(refusal.InvalidArgument, "a password needs at least %d characters", minChars)
 	}
-	err = h.InTurn(ctx, func(turn Turn) error {
+	err = h.InTurn(ctx, "new passwords", func(turn Turn) error {
 		hash = turn.Hash(password)
 		return nil
 	})

@@ -32,7 +32,8 @@ type Limiter struct {
 
 // Spend runs fn if every limit has room, and counts it against them only if it succeeds.
 func (l Limiter) Spend(ctx context.Context, fn func() error, limits ...Limit) error {
-	counts, err := l.add(ctx, 1, limits)
+	// A caller who hangs up must not leave events counted, or anyone could use up a whole application's quota.
+	counts, err := l.add(context.WithoutCancel(ctx), 1, limits)
 	if err != nil {
 		return err
 	}

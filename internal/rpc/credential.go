@@ -33,7 +33,7 @@ func (s credentialServer) CreateCredential(ctx context.Context, in *pb.CreateCre
 		return nil, err
 	}
 	out := new(pb.CreateCredentialResponse)
-	return out, s.Admin.Over(ctx, admin.User, user.ID, func(ctx context.Context) error {
+	return out, s.Admin.OverCredentials(ctx, admin, user.ID, func(ctx context.Context) error {
 		credential, jwt, err := s.Credentials.Create(ctx, user.ID, terms)
 		if err == nil {
 			out.Credential, out.Jwt = s.credentialMessage(credential), jwt
@@ -84,8 +84,12 @@ func (s credentialServer) RevokeCredential(ctx context.Context, in *pb.RevokeCre
 	if err != nil {
 		return nil, err
 	}
-	return &pb.RevokeCredentialResponse{}, s.Admin.Over(ctx, callOf(ctx).user.User, credential.User, func(ctx context.Context) error {
-		return s.Credentials.Revoke(ctx, credential.ID)
+	return &pb.RevokeCredentialResponse{}, s.revokeCredential(ctx, credential)
+}
+
+func (a *API) revokeCredential(ctx context.Context, credential *account.Credential) error {
+	return a.Admin.OverCredentials(ctx, callOf(ctx).user, credential.User, func(ctx context.Context) error {
+		return a.Credentials.Revoke(ctx, credential.ID)
 	})
 }
 

@@ -37,7 +37,7 @@ func (s roleServer) GrantRole(ctx context.Context, in *pb.GrantRoleRequest) (*pb
 }
 
 func (s roleServer) grant(ctx context.Context, app id.App, roles []permission.Assignment, dryRun bool) (problems []error, err error) {
-	err = s.Admin.Assigning(ctx, callOf(ctx).user.User, roles, func(ctx context.Context) error {
+	err = s.Admin.Assigning(ctx, callOf(ctx).user, roles, func(ctx context.Context) error {
 		problems, err = s.Permissions.Grant(ctx, app, roles, dryRun)
 		return err
 	})
@@ -52,7 +52,7 @@ func (s roleServer) RevokeRole(ctx context.Context, in *pb.RevokeRoleRequest) (*
 	app := id.App(in.GetAppId())
 	// The role is among those that the user holds, which the guard looks at by itself.
 	concerned := []permission.Assignment{{App: app, User: uid}}
-	return &pb.RevokeRoleResponse{}, s.Admin.Assigning(ctx, callOf(ctx).user.User, concerned, func(ctx context.Context) error {
+	return &pb.RevokeRoleResponse{}, s.Admin.Assigning(ctx, callOf(ctx).user, concerned, func(ctx context.Context) error {
 		return s.Permissions.Revoke(ctx, app, uid, in.GetRole())
 	})
 }

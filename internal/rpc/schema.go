@@ -1,6 +1,7 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -18,7 +19,8 @@ func (s permissionServer) MetaSchema(ctx context.Context, in *pb.MetaSchemaReque
 		saved, err = s.Permissions.Schema(ctx, app)
 	case "save":
 		request := permission.Save{App: app, Version: in.GetVersion(), DryRun: in.GetDryRun(), Force: in.GetForce()}
-		if request.Schema, err = schemaOf(in.GetData()); err == nil {
+		request.Schema, err = schemaOf(in.GetData())
+		if err = cmp.Or(s.Admin.CheckSchemaEdit(ctx, callOf(ctx).user, app), err); err == nil {
 			saved, err = s.Permissions.SaveSchema(ctx, request)
 		}
 	default:

@@ -12,6 +12,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/token"
 	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
@@ -42,6 +43,13 @@ func (s sessionServer) revoke(ctx context.Context, in *pb.RevokeRequest) (string
 	case *pb.RevokeRequest_AppId:
 		return fmt.Sprintf("all that began in application %d until now", target.AppId), s.Sessions.RevokeApp(ctx, id.App(target.AppId))
 	case *pb.RevokeRequest_Token:
+		if token.ClaimedKind(target.Token) == token.Credential {
+			credential, err := s.Credentials.Find(ctx, target.Token)
+			if err != nil {
+				return "", asArgument(err)
+			}
+			return fmt.Sprintf("credential %s and the chains made from it", credential.ID), s.revokeCredential(ctx, credential)
+		}
 		summary, err := s.Sessions.RevokeToken(ctx, target.Token)
 		return summary, asArgument(err)
 	default:

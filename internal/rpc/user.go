@@ -46,7 +46,7 @@ func (a *API) over(ctx context.Context, text string, change func(context.Context
 	if err != nil {
 		return err
 	}
-	return a.Admin.Over(ctx, callOf(ctx).user.User, uid, func(ctx context.Context) error { return change(ctx, uid) })
+	return a.Admin.Over(ctx, callOf(ctx).user, uid, func(ctx context.Context) error { return change(ctx, uid) })
 }
 
 func (s userServer) ListUsers(ctx context.Context, in *pb.ListUsersRequest) (*pb.ListUsersResponse, error) {

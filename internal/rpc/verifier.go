@@ -53,17 +53,18 @@ func (s verifierServer) WatchRevocations(in *pb.WatchRevocationsRequest, stream 
 func (a *API) Watch(ctx context.Context, in *pb.WatchRevocationsRequest, send func(*pb.WatchRevocationsResponse) error) error {
 	return a.observe(ctx, pb.VerifierService_WatchRevocations_FullMethodName, func(ctx context.Context) error {
 		jwt := callOf(ctx).headers.Bearer()
-		allowed := func() error {
-			if jwt == "" {
-				return refusal.New(refusal.Unauthenticated, "send a service token as Authorization: Bearer")
-			}
+		if jwt == "" {
+			return refusal.New(refusal.Unauthenticated, "send a service token as Authorization: Bearer")
+		}
+		app, err := a.service(ctx, jwt)
+		if err != nil {
+			return err
+		}
+		stillAllowed := func() error {
 			_, err := a.service(ctx, jwt)
 			return err
 		}
-		if err := allowed(); err != nil {
-			return err
-		}
-		return a.Feed.Watch(ctx, in.GetCursor(), allowed, func(m feed.Message) error {
+		return a.Feed.Watch(ctx, app.ID, in.GetCursor(), stillAllowed, func(m feed.Message) error {
 			if send(feedMessage(m)) != nil {
 				return refusal.New(refusal.Overloaded, "the reader has gone, or is too slow; connect again with your cursor")
 			}

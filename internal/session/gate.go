@@ -24,8 +24,8 @@ func (s *Service) Pass(ctx context.Context, gate Gate, holder Holder) (*token.Cl
 	if err != nil {
 		return nil, err
 	}
-	if !claims.Admits(gate.App) {
-		return nil, refusal.New(refusal.WrongAudience, "the token is for another application")
+	if err := s.checkMeantFor(claims, gate.App); err != nil {
+		return nil, err
 	}
 	if gate.NeedsFactor {
 		if err := claims.CheckFactor(holder.Factor); err != nil {

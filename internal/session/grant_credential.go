@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
-	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
@@ -21,11 +20,13 @@ func (g CredentialGrant) prove(ctx context.Context, call *grantCall) (proven, er
 	if strings.TrimSpace(g.Assertion) == "" {
 		return proven{}, refusal.New(refusal.InvalidArgument, "assertion is missing")
 	}
-	credential, user, err := call.liveCredential(ctx, g.Assertion)
+	var credential *account.Credential
+	var user *account.User
+	err := call.guardSecret(ctx, call.Address, "signin.wrong_credential", func() (err error) {
+		credential, user, err = call.liveCredential(ctx, g.Assertion)
+		return err
+	})
 	if err != nil {
-		if !refusal.IsFault(err) {
-			call.Audit.Note(ctx, audit.Event{Action: "signin.wrong_credential", After: map[string]refusal.Reason{"reason": refusal.From(err).Reason}})
-		}
 		return proven{}, err
 	}
 	if !credential.Admits(call.app.ID) {

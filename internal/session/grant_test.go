@@ -1,12 +1,14 @@
 package session_test
 
 import (
+	"context"
 	"net/netip"
 	"testing"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/node/nodetest"
+	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/session"
 )
@@ -117,4 +119,38 @@ func TestAPredefinedTokenStaysRevokedAfterTheChangeLogHasForgotten(t *testing.T)
 	n.Advance(200 * day)
 	_, err = n.Sessions.AuthenticateService(t.Context(), jwt, false)
 	refused(t, err, refusal.TokenRevoked)
+}
+
+func TestACallerWhoHangsUpUsesNoQuota(t *testing.T) {
+	t.Parallel()
+	n := nodetest.Open(t)
+	limit := ratelimit.PerMinute("client", "2", 1)
+	ctx, hangUp := context.WithCancel(t.Context())
+	_ = n.Sessions.Limiter.Spend(ctx, func() error { hangUp(); return ctx.Err() }, limit)
+	check(t, n.Sessions.Limiter.Spend(t.Context(), func() error { return nil }, limit))
+}
+
+func TestEndedCredentialsMakeRoomAndLiveOnesDoNot(t *testing.T) {
+	t.Parallel()
+	n := nodetest.Open(t)
+	player := n.Player().ID
+	for i := range 6 {
+		for range 100 {
+			_, _, err := n.Credentials.Create(t.Context(), player, account.Terms{ExpiresAt: n.Now().Add(time.Minute)})
+			check(t, err)
+		}
+		_, _, err := n.Credentials.Create(t.Context(), player, account.Terms{})
+		refused(t, err, refusal.Conflict)
+		n.Jump(time.Minute)
+		if held, err := n.Credentials.Of(t.Context(), player); err != nil || len(held) != min(100*(i+1), 500) {
+			t.Fatalf("%d are on record: %v", len(held), err)
+		}
+	}
+}
+
+func TestAnImportCannotLeaveAUIDUnreserved(t *testing.T) {
+	t.Parallel()
+	n := nodetest.Open(t)
+	_, err := n.Users.Import(t.Context(), []*account.User{{ID: 9, Login: account.Login{Email: "a@example.com"}}}, account.FirstAdmin, false)
+	refused(t, err, refusal.InvalidArgument)
 }

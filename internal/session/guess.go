@@ -32,20 +32,29 @@ func (s *Service) AuthenticateClient(ctx context.Context, client []account.Clien
 	return app, err
 }
 
-func (s *Service) checkClient(ctx context.Context, client []account.ClientAuth, from netip.Addr) (*account.Application, error) {
+func (s *Service) checkClient(ctx context.Context, client []account.ClientAuth, from netip.Addr) (app *account.Application, err error) {
 	if !slices.ContainsFunc(client, func(c account.ClientAuth) bool { return c.Secret != "" }) {
 		return s.Apps.Authenticate(client)
 	}
+	err = s.guardSecret(ctx, from, "signin.wrong_secret", func() error {
+		app, err = s.Apps.Authenticate(client)
+		return err
+	})
+	return app, err
+}
+
+// guardSecret runs the check of a client secret or a credential, unless its address has had too many refused.
+func (s *Service) guardSecret(ctx context.Context, from netip.Addr, action string, check func() error) error {
 	limit := ratelimit.Per(guessWindow, "secret-failures", place.Subscriber(from).String(), s.AddressGuessLimit)
 	if err := s.SecretGuessers.Check(limit); err != nil {
-		return nil, err
+		return err
 	}
-	app, wrong := s.Apps.Authenticate(client)
-	if wrong == nil {
-		return app, nil
+	wrong := check()
+	if wrong == nil || refusal.IsFault(wrong) {
+		return wrong
 	}
-	s.Audit.Note(ctx, audit.Event{Action: "signin.wrong_secret"})
-	return nil, cmp.Or(s.SecretGuessers.Fail(ctx, s.Limiter, limit), wrong)
+	s.Audit.Note(ctx, audit.Event{Action: action, After: map[string]refusal.Reason{"reason": refusal.From(wrong).Reason}})
+	return cmp.Or(s.SecretGuessers.Fail(ctx, s.Limiter, limit), wrong)
 }
 
 // checkLogin returns the user with this login and password, if eligible. For any other, known or not, it does the
@@ -83,7 +92,7 @@ func (s *Service) checkPassword(ctx context.Context, accountKey string, user *ac
 	}
 	// Looking and counting within the turn means that right passwords never count, however many are in flight, and
 	// that wrong ones sent in parallel overshoot by no more than the number of workers.
-	return s.Hasher.InTurn(ctx, func(turn password.Turn) error {
+	return s.Hasher.InTurn(ctx, network, func(turn password.Turn) error {
 		if err := s.Limiter.CheckRoom(ctx, limits...); err != nil {
 			return err
 		}

@@ -174,7 +174,12 @@ func (s *Service) exchangeAgain(ctx context.Context, request Exchange, found sta
 	if err := s.Ledger.Confirm(ctx, found.ID); err != nil {
 		return nil, spendFailed(err)
 	}
-	return s.signBound(ctx, found.Session, app, found.Scope, s.Now().Unix(), found.ExpiresAt)
+	var issued *Issued
+	err = s.Limiter.Spend(ctx, func() error {
+		issued, err = s.signBound(ctx, found.Session, app, found.Scope, s.Now().Unix(), found.ExpiresAt)
+		return err
+	}, ratelimit.PerMinute("handoff", found.User.String()+":retries", s.GrantRate))
+	return issued, err
 }
 
 func (s *Service) meetReplay(ctx context.Context, spent *Session, from netip.Addr) error {

@@ -19,7 +19,8 @@ func (s *Service) Introspect(ctx context.Context, asker *account.Application, te
 	switch {
 	case refusal.IsFault(err):
 		return nil, err
-	case err == nil && claims.Admits(asker.ID):
+	case err != nil || (claims.Kind == token.Generated && claims.For != 0): // That may be in a player's hands.
+	case s.checkMeantFor(claims, asker.ID) == nil:
 		return claims, nil
 	}
 	return nil, nil

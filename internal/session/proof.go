@@ -67,3 +67,15 @@ func (s *Service) spendProof(ctx context.Context, o offer) error {
 	}
 	return nil
 }
+
+// checkMeantFor refuses a token that an application should not accept. One with no audience was issued under another
+// application's settings, so this one's demand for a key is held against it here.
+func (s *Service) checkMeantFor(claims *token.Claims, appID id.App) error {
+	if !claims.Admits(appID) {
+		return refusal.New(refusal.WrongAudience, "the token is for another application")
+	}
+	if app, err := s.Apps.Get(appID); err == nil && app.RequireDPoP && claims.Kind == token.Bound && claims.Confirmation == nil {
+		return refusal.New(refusal.ProofInvalid, "this application takes only tokens that are bound to a key")
+	}
+	return nil
+}

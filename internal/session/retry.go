@@ -15,6 +15,9 @@ const (
 	// retryWindow is how long a client that lost its reply may repeat a call with the same request id.
 	retryWindow = time.Minute
 
+	// maxReplaysNoted bounds the writes that one spent token can cause.
+	maxReplaysNoted = 10
+
 	minRequestID, maxRequestID = 16, 256
 )
 
@@ -51,8 +54,11 @@ func (s *Service) isRetry(first use, requestID string) bool {
 // noteReplay leaves evidence that a session's one-time token came again. Failing to must not hide it from the caller.
 func (s *Service) noteReplay(ctx context.Context, session *Session, kind token.Kind, from netip.Addr) {
 	s.replays.Add(1)
+	if session.record.Replays.Count >= maxReplaysNoted {
+		return
+	}
 	_ = s.Ledger.MarkReplay(ctx, session.ID, s.Now(), from.String())
-	s.Audit.Note(ctx, audit.Event{
+	s.Audit.NoteEvidence(ctx, audit.Event{
 		Action: "token.replay", User: session.User, App: session.App, Target: string(session.ID), After: map[string]token.Kind{"kind": kind},
 	})
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
-// RevokeToken ends what a token stands for, whether or not it has expired, and says what that was.
+// RevokeToken ends the session or the service token that a token stands for, whether or not it has expired, and says what that was.
 func (s *Service) RevokeToken(ctx context.Context, text string) (string, error) {
 	if isRefreshToken(text) {
 		presented, err := s.parseRefreshToken(text)
@@ -19,15 +19,7 @@ func (s *Service) RevokeToken(ctx context.Context, text string) (string, error) 
 		}
 		return s.revokeAndDescribe(ctx, presented.session)
 	}
-	kind := token.ClaimedKind(text)
-	if kind == token.Credential {
-		credential, err := s.Credentials.Find(ctx, text)
-		if err != nil {
-			return "", err
-		}
-		return fmt.Sprintf("credential %s and the chains made from it", credential.ID), s.Credentials.Revoke(ctx, credential.ID)
-	}
-	claims, err := s.verify(text, kind)
+	claims, err := s.verify(text, token.ClaimedKind(text))
 	if err != nil {
 		return "", err
 	}

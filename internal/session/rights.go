@@ -96,8 +96,8 @@ func (s *Service) admitInPlaceOfFactor(ctx context.Context, q *Question, service
 	if err != nil {
 		return err
 	}
-	if !claims.Admits(service.App) {
-		return refusal.New(refusal.WrongAudience, "the user's token is for another application than the service's")
+	if err := s.checkMeantFor(claims, service.App); err != nil {
+		return err
 	}
 	// A service checks the player's address and proof itself. A token with "for" is in the player's own hands.
 	if service.For != 0 {

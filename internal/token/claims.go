@@ -51,6 +51,7 @@ type Claims struct {
 	Issuer    string `json:"iss"`
 	IssuedAt  int64  `json:"iat"`
 	ExpiresAt int64  `json:"exp,omitempty"`
+	NotBefore int64  `json:"nbf,omitempty"`
 	KeyID     id.Key `json:"kid,string,omitempty"`
 	ID        string `json:"jti,omitempty"`
 	Audience  string `json:"aud,omitempty"`
@@ -111,8 +112,8 @@ type Confirmation struct {
 
 // CheckExpiry refuses a token from its "exp" on. A generated token cannot get round its short life by a late "iat".
 func (c *Claims) CheckExpiry(now time.Time) error {
-	if c.Kind == Generated && c.IssuedAt > now.Add(maxClockAhead).Unix() {
-		return refusal.New(refusal.TokenInvalid, `the token's "iat" is in the future; check its signer's clock`)
+	if c.Kind == Generated && max(c.IssuedAt, c.NotBefore) > now.Add(maxClockAhead).Unix() {
+		return refusal.New(refusal.TokenInvalid, `the token's "iat" or "nbf" is in the future; check its signer's clock`)
 	}
 	if expiry := time.Unix(c.ExpiresAt, 0); !now.Before(expiry) {
 		return refusal.Newf(refusal.TokenExpired, "the token expired at %s", expiry.UTC().Format(time.RFC3339))

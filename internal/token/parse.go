@@ -137,7 +137,8 @@ func (c *Claims) validate(signer id.App, kind Kind) error {
 		return refusal.Newf(refusal.TokenInvalid, "a generated token lives at most %s", MaxGeneratedLife)
 	case c.Kind == Generated:
 		// An application wrote these claims, so only those that are its to say are kept.
-		*c = Claims{Kind: Generated, Issuer: c.Issuer, App: signer, ID: c.ID, Audience: c.Audience, For: c.For, IssuedAt: c.IssuedAt, ExpiresAt: c.ExpiresAt}
+		*c = Claims{Kind: Generated, Issuer: c.Issuer, App: signer, ID: c.ID, Audience: c.Audience, For: c.For,
+			NotBefore: c.NotBefore, IssuedAt: c.IssuedAt, ExpiresAt: c.ExpiresAt}
 	}
 	return nil
 }

@@ -9,9 +9,6 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/account"
 )
 
-// maxUID is the highest that the server takes.
-const maxUID = 1 << 62
-
 // Survey is what has to be known about a file before any of it is imported.
 type Survey struct {
 	Rows int
@@ -37,7 +34,7 @@ func NewSurvey(ctx context.Context, source io.Reader, options Options) (survey S
 		}
 		survey.Rows++
 		text := row.User.GetUser().GetUid()
-		if uid, _ := strconv.ParseInt(text, 10, 64); uid > highest && uid <= maxUID && uid != int64(account.FirstAdmin) {
+		if uid, _ := strconv.ParseInt(text, 10, 64); uid > highest && uid <= int64(account.MaxImportedUID) && uid != int64(account.FirstAdmin) {
 			highest, survey.HighestUID = uid, text
 		}
 	}

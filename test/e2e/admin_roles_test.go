@@ -75,7 +75,7 @@ func TestNobodyComesByMoreThanTheyHold(t *testing.T) {
 	s.SaveSchema(t, harness.Sallyport(), &pb.Schema{Roles: map[string]*pb.SchemaRole{"lead": lead}})
 	session, auditor, player := s.NewAdmin(t, "lead"), s.NewAdmin(t, "auditor").User, s.NewUser(t)
 	api, self := s.REST.As(session), session.User.UID
-	auditorsCredential, _ := s.NewCredential(t, auditor)
+	auditorsCredential, auditorsJWT := s.NewCredential(t, auditor)
 	grant := func(api *harness.API, uid, role string, ttl int32) error {
 		return failure(api.Roles.GrantRole(ctx, &pb.GrantRoleRequest{AppId: 1, Uid: uid, Role: role, Ttl: ttl}))
 	}
@@ -88,27 +88,35 @@ func TestNobodyComesByMoreThanTheyHold(t *testing.T) {
 
 	limited, err := api.Credentials.CreateCredential(ctx, &pb.CreateCredentialRequest{Apps: []int32{1}, Networks: []string{"127.0.0.0/8"}, ExpireTime: timestamppb.New(time.Now().Add(time.Hour))})
 	harness.Check(t, err)
-	script, soon := s.REST.As(trade(s, harness.Sallyport(), limited.GetJwt()).Granted(t)).Credentials, timestamppb.New(time.Now().Add(time.Minute))
-	harness.Check(t, failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Networks: []string{"127.0.0.1"}, ExpireTime: soon})))
+	scripted := s.REST.As(trade(s, harness.Sallyport(), limited.GetJwt()).Granted(t))
+	script, soon := scripted.Credentials, timestamppb.New(time.Now().Add(time.Minute))
+	harness.Check(t, failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Apps: []int32{1}, Networks: []string{"127.0.0.1"}, ExpireTime: soon})))
 
+	brief := s.NewAdmin(t)
+	harness.Check(t, grant(s.Admin, brief.User.UID, "owner", 3600))
 	mask := func(path string) *fieldmaskpb.FieldMask { return &fieldmaskpb.FieldMask{Paths: []string{path}} }
 	for how, err := range map[string]error{
-		"a higher role":               grant(api, self, "owner", 0),
-		"a role beside one's own":     grant(api, player.UID, "auditor", 0),
-		"an import of roles":          failure(api.Roles.ImportAssignments(ctx, &pb.ImportAssignmentsRequest{AppId: 1, Assignments: []*pb.Assignment{{Uid: self, Role: "owner"}}})),
-		"a role for longer":           grant(s.REST.As(standIn), standIn.User.UID, "lead", 7200),
-		"taking a higher role":        failure(api.Roles.RevokeRole(ctx, &pb.RevokeRoleRequest{AppId: 1, Uid: auditor.UID, Role: "auditor"})),
-		"a schema edit":               failure(api.Permissions.MetaSchema(ctx, &pb.MetaSchemaRequest{Action: "save", ApplicationId: 1, Data: &pb.Schema{}})),
-		"a password reset":            failure(api.Users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: auditor.UID, Password: "a new password"})),
-		"a lasting equal's password":  failure(s.REST.As(standIn).Users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: self, Password: "a new password"})),
-		"an e-mail change":            failure(api.Users.UpdateUser(ctx, &pb.UpdateUserRequest{Uid: auditor.UID, User: &pb.User{Email: "x@example.com"}, UpdateMask: mask("email")})),
-		"another's credential":        failure(api.Credentials.CreateCredential(ctx, &pb.CreateCredentialRequest{Uid: auditor.UID})),
-		"ending another's credential": failure(api.Credentials.RevokeCredential(ctx, &pb.RevokeCredentialRequest{Id: auditorsCredential})),
-		"a credential laid in wait":   failure(api.Credentials.CreateCredential(ctx, &pb.CreateCredentialRequest{Uid: player.UID, Apps: []int32{1}})),
-		"a longer credential":         failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Networks: []string{"127.0.0.1"}})),
-		"a wider credential":          failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Networks: []string{"0.0.0.0/0"}, ExpireTime: soon})),
-		"application 1's settings":    failure(api.Applications.UpdateApplication(ctx, &pb.UpdateApplicationRequest{AppId: 1, Application: &pb.Application{Name: "x"}, UpdateMask: mask("name")})),
-		"password hashes":             failure(api.Users.ExportUsers(ctx, &pb.ExportUsersRequest{})),
+		"a higher role":                           grant(api, self, "owner", 0),
+		"a role beside one's own":                 grant(api, player.UID, "auditor", 0),
+		"an import of roles":                      failure(api.Roles.ImportAssignments(ctx, &pb.ImportAssignmentsRequest{AppId: 1, Assignments: []*pb.Assignment{{Uid: self, Role: "owner"}}})),
+		"a role for longer":                       grant(s.REST.As(standIn), standIn.User.UID, "lead", 7200),
+		"taking a higher role":                    failure(api.Roles.RevokeRole(ctx, &pb.RevokeRoleRequest{AppId: 1, Uid: auditor.UID, Role: "auditor"})),
+		"a schema edit":                           failure(api.Permissions.MetaSchema(ctx, &pb.MetaSchemaRequest{Action: "save", ApplicationId: 1, Data: &pb.Schema{}})),
+		"a password reset":                        failure(api.Users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: auditor.UID, Password: "a new password"})),
+		"a lasting equal's password":              failure(s.REST.As(standIn).Users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: self, Password: "a new password"})),
+		"an e-mail change":                        failure(api.Users.UpdateUser(ctx, &pb.UpdateUserRequest{Uid: auditor.UID, User: &pb.User{Email: "x@example.com"}, UpdateMask: mask("email")})),
+		"another's credential":                    failure(api.Credentials.CreateCredential(ctx, &pb.CreateCredentialRequest{Uid: auditor.UID})),
+		"ending another's credential":             failure(api.Credentials.RevokeCredential(ctx, &pb.RevokeCredentialRequest{Id: auditorsCredential})),
+		"a credential laid in wait":               failure(api.Credentials.CreateCredential(ctx, &pb.CreateCredentialRequest{Uid: player.UID, Apps: []int32{1}})),
+		"a longer credential":                     failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Apps: []int32{1}, Networks: []string{"127.0.0.1"}})),
+		"a wider credential":                      failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Apps: []int32{1}, Networks: []string{"0.0.0.0/0"}, ExpireTime: soon})),
+		"application 1's settings":                failure(api.Applications.UpdateApplication(ctx, &pb.UpdateApplicationRequest{AppId: 1, Application: &pb.Application{Name: "x"}, UpdateMask: mask("name")})),
+		"a brief owner's schema edit":             failure(s.REST.As(brief).Permissions.MetaSchema(ctx, &pb.MetaSchemaRequest{Action: "save", ApplicationId: 1, Data: &pb.Schema{}})),
+		"a limited credential's password":         failure(scripted.Users.SetPassword(ctx, &pb.SetPasswordRequest{Uid: self, Password: "a new password"})),
+		"a limited credential's new admin":        grant(scripted, player.UID, "lead", 0),
+		"a credential for more applications":      failure(script.CreateCredential(ctx, &pb.CreateCredentialRequest{Networks: []string{"127.0.0.1"}, ExpireTime: soon})),
+		"ending another's credential by its text": failure(api.Sessions.Revoke(ctx, &pb.RevokeRequest{Target: &pb.RevokeRequest_Token{Token: auditorsJWT}})),
+		"password hashes":                         failure(api.Users.ExportUsers(ctx, &pb.ExportUsersRequest{})),
 	} {
 		if harness.Reason(err) != refusal.PermissionDenied {
 			t.Errorf("by %s: %v", how, err)

@@ -63,6 +63,8 @@ func TestATokenBoundToAKeyNeedsAFreshProofAtEachUse(t *testing.T) {
 		wantEqual(t, "cnf", harness.Claims(t, proving(key, "/api/sso/refresh", "").Refresh(t, session).JWT)["cnf"], claims["cnf"])
 
 		strict, gameKey := s.NewApp(t, func(a *pb.Application) { a.RequireDpop = true }), harness.NewHolderKey(t)
+		noAudience := s.HandOff(t, s.NewSession(t))
+		wantEqual(t, "a bearer token with no audience", s.OAuth("introspect", strict, "token", noAudience.JWT).JSON["active"], false)
 		s.TryLogin(strict, user).WantRefusal(t, "", refusal.ProofInvalid)
 		s.TryExchange(unbound, "app_id", strict.String()).WantRefusal(t, "Wrong token", refusal.ProofInvalid)
 		game := proving(gameKey, "/api/sso/securityJwt", "").Exchange(t, unbound, "app_id", strict.String())

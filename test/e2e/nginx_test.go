@@ -45,7 +45,7 @@ func TestNginxProtectsAPage(t *testing.T) {
 	s.SaveSchema(t, app, harness.GameSchema())
 	user := s.NewUser(t, func(u *pb.User) { u.Nick = "Zoë: 100%" })
 	backend := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		_, _ = fmt.Fprint(w, r.Header.Values("X-Sallyport-Uid"), r.Header.Values("X-Sallyport-Nick"))
+		_, _ = fmt.Fprint(w, r.Header.Values("X-Sallyport-Uid"), r.Header.Values("X-Sallyport-Nick"), r.Header.Get("X-Sallyport-Tags"))
 	}))
 	defer backend.Close()
 	url := startNginx(t, "http://127.0.0.1:8080", s.URL, "http://127.0.0.1:3000", backend.URL, "app_id=3", "app_id="+app.String()) + "/page"
@@ -53,7 +53,7 @@ func TestNginxProtectsAPage(t *testing.T) {
 		t.Helper()
 		request, err := http.NewRequest(http.MethodPost, url+"?app_id=1", strings.NewReader("a body"))
 		harness.Check(t, err)
-		request.Header = http.Header{"Authorization": {"Bearer " + token}, "X-Sallyport-Uid": {"1"}, "Dpop": proof}
+		request.Header = http.Header{"Authorization": {"Bearer " + token}, "X-Sallyport-Uid": {"1"}, "X-Sallyport-Tags": {"admin"}, "Dpop": proof}
 		reply, err := new(http.Transport).RoundTrip(request)
 		harness.Check(t, err)
 		defer reply.Body.Close()

@@ -65,6 +65,7 @@ func TestAnApplicationsKeySignsNothingButItsOwnShortLivedTokens(t *testing.T) {
 		"another audience": {"aud": other.String()},
 		"a long life":      {"iat": now, "exp": now + 301},
 		"a late start":     {"iat": now + 3600, "exp": now + 3900},
+		"a late nbf":       {"nbf": now + 200},
 		"no expiry":        {"exp": nil},
 		"a uid":            {"uid": session.User.UID},
 		"one user only":    {"for": session.User.UID},

@@ -482,7 +482,7 @@ type IntrospectResponse struct {
 	Fip []string `protobuf:"bytes,15,rep,name=fip,proto3" json:"fip,omitempty"`
 	// The application that a service token speaks for.
 	AppId int32 `protobuf:"varint,16,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
-	// The user that a generated token is limited to.
+	// The user of a refresh token.
 	For string `protobuf:"bytes,17,opt,name=for,proto3" json:"for,omitempty"`
 	// The caller must check the holder's DPoP proof against this.
 	Cnf           *Confirmation `protobuf:"bytes,18,opt,name=cnf,proto3" json:"cnf,omitempty"`

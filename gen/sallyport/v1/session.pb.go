@@ -40,7 +40,7 @@ type Session struct {
 	Address    string                 `protobuf:"bytes,8,opt,name=address,proto3" json:"address,omitempty"`
 	CreateTime *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
 	ExpireTime *timestamppb.Timestamp `protobuf:"bytes,10,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
-	// How often the one-time token behind this session was presented again.
+	// How often the one-time token behind this session was presented again; counting stops at about 10.
 	Replays           int32                  `protobuf:"varint,11,opt,name=replays,proto3" json:"replays,omitempty"`
 	LastReplayAddress string                 `protobuf:"bytes,12,opt,name=last_replay_address,json=lastReplayAddress,proto3" json:"last_replay_address,omitempty"`
 	LastReplayTime    *timestamppb.Timestamp `protobuf:"bytes,13,opt,name=last_replay_time,json=lastReplayTime,proto3" json:"last_replay_time,omitempty"`

@@ -21,7 +21,7 @@ func auditValues(e *audit.Entry) []any {
 func (d *Directory) AppendAudit(ctx context.Context, entries ...audit.Entry) error {
 	return d.Atomically(ctx, func(ctx context.Context) (err error) {
 		for _, e := range entries {
-			if e.Queued && e.User != 0 {
+			if e.Actor == 0 && e.User != 0 {
 				if _, err := d.User(ctx, e.User); refusal.Is(err, refusal.NotFound) {
 					e.Address = ""
 				} else if err != nil {

@@ -67,3 +67,8 @@ func (d *Directory) MarkCredentialConfirmed(ctx context.Context, credential id.C
 func (d *Directory) SuspendedCredentials(ctx context.Context, after id.Credential, limit int) ([]*account.Credential, error) {
 	return queryAll(ctx, d.db, scanCredential, selectCredentials+`WHERE suspended AND id > $1 ORDER BY id LIMIT $2`, after, limit)
 }
+
+// DeleteCredential implements [account.CredentialStore].
+func (d *Directory) DeleteCredential(ctx context.Context, credential id.Credential) error {
+	return d.db.do(ctx, `DELETE FROM credentials WHERE id = $1`, credential)
+}

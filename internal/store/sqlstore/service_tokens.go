@@ -39,3 +39,8 @@ func (d *Directory) ServiceTokensOf(ctx context.Context, app id.App) ([]*account
 	}
 	return queryAll(ctx, d.db, scanServiceToken, selectServiceTokens+`WHERE app_id = $1 ORDER BY id`, app)
 }
+
+// DeleteServiceToken implements [account.ServiceTokenStore].
+func (d *Directory) DeleteServiceToken(ctx context.Context, t id.ServiceToken) error {
+	return d.db.do(ctx, `DELETE FROM service_tokens WHERE id = $1`, t)
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/store/sqlstore"
 	"github.com/sallyport-sso/sallyport/internal/store/storetest"
+	"github.com/sallyport-sso/sallyport/internal/testproc"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -54,4 +55,14 @@ func TestDataFromANewerReleaseIsRefused(t *testing.T) {
 	if _, err := sqlstore.OpenDirectory(t.Context(), path); err == nil || !strings.Contains(err.Error(), "newer release") {
 		t.Fatalf("got %v, want an error that names a newer release", err)
 	}
+}
+
+func TestPostgreSQLDirectoryConforms(t *testing.T) {
+	server := testproc.Postgres(t)
+	storetest.TestDirectory(t, func(t *testing.T) storetest.Directory {
+		directory, err := sqlstore.OpenPostgres(t.Context(), server.NewDatabase(t))
+		check(t, err)
+		t.Cleanup(func() { check(t, directory.Close()) })
+		return directory
+	})
 }

@@ -1,0 +1,34 @@
+groups:
+  - name: sallyport
+    rules:
+      - alert: SallyportReplays
+        expr: sum(increase(sallyport_replays_total[10m])) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: One-time tokens are being used twice, by thieves or by a client that retries without a request_id.
+          action: sallyport audit list --action token.replay
+      - alert: SallyportFeedLag
+        expr: sallyport_change_log_lag_seconds > 2
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: This node is behind the change log. At 5 s it refuses every call, and its verifiers move on.
+      - alert: SallyportNotReady
+        expr: sallyport_ready == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: This node cannot reach its directory or its ledger.
+      - alert: SallyportOldSigningKey
+        expr: max(sallyport_signing_key_age_seconds) > 100 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: The signing key is older than the default --key-rotation allows.
+      - alert: SallyportFaults
+        expr: >-
+          sum(rate(sallyport_calls_total{reason=~"UNAVAILABLE|OVERLOADED|SPEND_FAILED"}[5m]))
+          / sum(rate(sallyport_calls_total[5m])) > 0.01
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: More than 1% of calls get a 503.
