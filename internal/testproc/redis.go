@@ -3,9 +3,12 @@ package testproc
 import (
 	"net"
 	"os/exec"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/redis/go-redis/v9"
 )
 
 // bindAttempts bounds the tries at a port that someone else takes between our choosing it and Redis binding it.
@@ -16,14 +19,31 @@ type RedisServer struct {
 	t       testing.TB
 	path    string
 	dir     string
-	args    []string
+	args    func(port string) []string
 	port    string
 	process *Process
+	client  *redis.Client
 }
 
 // Redis starts a redis-server, or skips the test if there is none on PATH. It keeps nothing on disk unless args say
 // so, as in "--appendonly", "yes".
 func Redis(t testing.TB, args ...string) *RedisServer {
+	t.Helper()
+	return startRedis(t, func(port string) []string { return append([]string{"--port", port}, args...) })
+}
+
+// RedisTLS is [Redis] for a server that speaks only TLS.
+func RedisTLS(t testing.TB, certificate Certificate, args ...string) *RedisServer {
+	t.Helper()
+	return startRedis(t, func(port string) []string {
+		return append([]string{
+			"--port", "0", "--tls-port", port, "--tls-auth-clients", "no",
+			"--tls-cert-file", certificate.File, "--tls-key-file", certificate.KeyFile,
+		}, args...)
+	})
+}
+
+func startRedis(t testing.TB, args func(port string) []string) *RedisServer {
 	t.Helper()
 	path, err := exec.LookPath("redis-server")
 	if err != nil {
@@ -40,6 +60,35 @@ func (r *RedisServer) Addr() string { return net.JoinHostPort("127.0.0.1", r.por
 // URL is the server's address as a redis:// URL.
 func (r *RedisServer) URL() string { return "redis://" + r.Addr() }
 
+// Client returns a client that uses neither a password nor TLS.
+func (r *RedisServer) Client() *redis.Client {
+	client := redis.NewClient(&redis.Options{Addr: r.Addr(), ReadTimeout: Patience})
+	r.t.Cleanup(func() { _ = client.Close() })
+	return client
+}
+
+// do runs a command that must succeed.
+func (r *RedisServer) do(args ...any) *redis.Cmd {
+	r.t.Helper()
+	if r.client == nil {
+		r.client = r.Client()
+	}
+	reply := r.client.Do(r.t.Context(), args...)
+	if reply.Err() != nil {
+		r.t.Fatalf("%v: %v", args, reply.Err())
+	}
+	return reply
+}
+
+func (r *RedisServer) await(what string, holds func() bool) {
+	r.t.Helper()
+	if err := r.process.Await(holds); err != nil {
+		r.t.Fatalf("wait until %s: %v\n%s", what, err, &r.process.Stdout)
+	}
+}
+
+func (r *RedisServer) logged(text string) bool { return r.process.Stdout.Contains(text) }
+
 // Kill ends the server as kill -9 does.
 func (r *RedisServer) Kill() { r.process.Kill() }
 
@@ -55,13 +104,17 @@ func (r *RedisServer) start(pickPort func() string) {
 	r.t.Helper()
 	for attempt := 1; ; attempt++ {
 		r.port = pickPort()
-		args := append([]string{"--bind", "127.0.0.1", "--port", r.port, "--dir", r.dir, "--save", ""}, r.args...)
+		args := r.args(r.port)
+		args = append(args, "--bind", "127.0.0.1", "--dir", r.dir)
+		if !slices.Contains(args, "--sentinel") {
+			args = append([]string{"--save", ""}, args...)
+		}
 		r.process = Start(r.t, exec.Command(r.path, args...))
-		err := r.process.Await(func() bool { return r.process.Stdout.Contains("Ready to accept connections") })
+		err := r.process.Await(func() bool { return r.logged("Ready to accept connections") || r.logged("+monitor master") })
 		if err == nil {
 			return
 		}
-		if attempt == bindAttempts || !r.process.Stdout.Contains("Address already in use") {
+		if attempt == bindAttempts || !r.logged("Address already in use") {
 			r.t.Fatalf("start redis-server: %v\n%s%s", err, &r.process.Stdout, &r.process.Stderr)
 		}
 		time.Sleep(time.Duration(attempt) * pollInterval)

@@ -13,6 +13,8 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/testproc"
 )
 
+const anyPort = "127.0.0.1:0"
+
 // Config says how to start a server.
 type Config struct {
 	Ledger Ledger
@@ -30,6 +32,8 @@ type Server struct {
 	Dir      datadir.Dir
 	URL      string
 	GRPCAddr string
+	// MetricsURL is set by the flag --metrics-addr.
+	MetricsURL string
 	// Admin calls over gRPC as the first owner.
 	Admin *API
 	// AdminSession is that owner's sign-in.
@@ -60,6 +64,18 @@ func StartWith(t testing.TB, config Config) *Server {
 
 func launch(t testing.TB, config Config) *Server {
 	t.Helper()
+	s := prepare(t, config)
+	s.serve(t, anyPort, anyPort)
+	s.Client = s.NewClient(t, Caller{})
+	if !config.Demo {
+		s.AdminSession = s.signInAsOwner(t)
+		s.Admin = s.GRPC.As(s.AdminSession)
+	}
+	return s
+}
+
+func prepare(t testing.TB, config Config) *Server {
+	t.Helper()
 	s := &Server{
 		args: []string{"serve", "--log-format", "json", "--guess-limit", "1000000", "--address-guess-limit", "1000000", "--grant-rate", "1000000", "--client-rate", "1000000"},
 		env:  Environ(append([]string{"TMPDIR=" + t.TempDir()}, config.Env...)...),
@@ -76,12 +92,6 @@ func launch(t testing.TB, config Config) *Server {
 		s.args = append(s.args, "--data", string(s.Dir))
 	}
 	s.args = append(s.args, config.Flags...)
-	s.serve(t, "127.0.0.1:0", "127.0.0.1:0")
-	s.Client = s.NewClient(t, Caller{})
-	if !config.Demo {
-		s.AdminSession = s.signInAsOwner(t)
-		s.Admin = s.GRPC.As(s.AdminSession)
-	}
 	return s
 }
 
@@ -105,9 +115,7 @@ func (s *Server) serve(t testing.TB, httpAddr, grpcAddr string) {
 	// While the server is down, another test's connection may borrow its port for a moment.
 	const bindAttempts = 50
 	for attempt := 1; ; attempt++ {
-		cmd := exec.Command(Binary(t), slices.Concat(s.args, []string{"--http-addr", httpAddr, "--grpc-addr", grpcAddr})...)
-		cmd.Env = s.env
-		s.Process = testproc.Start(t, cmd)
+		s.spawn(t, httpAddr, grpcAddr)
 		err := s.Process.Await(s.readAddresses)
 		if err == nil {
 			return
@@ -119,15 +127,26 @@ func (s *Server) serve(t testing.TB, httpAddr, grpcAddr string) {
 	}
 }
 
+func (s *Server) spawn(t testing.TB, httpAddr, grpcAddr string) {
+	t.Helper()
+	cmd := exec.Command(Binary(t), slices.Concat(s.args, []string{"--http-addr", httpAddr, "--grpc-addr", grpcAddr})...)
+	cmd.Env = s.env
+	s.Process = testproc.Start(t, cmd)
+}
+
 func (s *Server) readAddresses() bool {
 	for line := range strings.Lines(s.Process.Stderr.String()) {
 		var entry struct {
-			Msg  string `json:"msg"`
-			HTTP string `json:"http"`
-			GRPC string `json:"grpc"`
+			Msg     string `json:"msg"`
+			HTTP    string `json:"http"`
+			GRPC    string `json:"grpc"`
+			Metrics string `json:"metrics"`
 		}
 		if json.Unmarshal([]byte(line), &entry) == nil && entry.Msg == "listening" {
 			s.URL, s.GRPCAddr = entry.HTTP, entry.GRPC
+			if entry.Metrics != "" {
+				s.MetricsURL = "http://" + strings.TrimPrefix(entry.Metrics, "http://")
+			}
 			return true
 		}
 	}
