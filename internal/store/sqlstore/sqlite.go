@@ -21,7 +21,7 @@ func openSQLite(ctx context.Context, path, migrations string) (*database, error)
 	// SQLite gives its journal files the mode of this one.
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the data folder is not writable: %w", err)
 	}
 	if err := file.Close(); err != nil {
 		return nil, err
