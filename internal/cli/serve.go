@@ -53,6 +53,7 @@ func (c *invocation) serve() *cobra.Command {
 	flags.IntVar(&config.MaxInFlight, "max-in-flight", config.MaxInFlight, "calls that may run at once; more get 503")
 	flags.DurationVar(&config.DrainDelay, "drain-delay", 0, "how long to go on serving, while not ready, after SIGTERM")
 	flags.DurationVar(&config.PruneInterval, "prune-interval", config.PruneInterval, "how often to delete what has expired")
+	flags.StringVar(&config.Signer, "signer", config.Signer, "libcrypto, go, or auto for libcrypto where it is installed")
 	flags.StringVar(&config.GeoIPFile, "geoip", config.GeoIPFile, "MaxMind `FILE` that gives a sign-in's country")
 	flags.StringSliceVar(&proxies, "trusted-proxies", nil, "`CIDR`s of the proxies whose X-Forwarded-For is believed")
 	flags.DurationVar(&config.UnboundTTL, "unbound-ttl", config.UnboundTTL, "life of an unbound token")

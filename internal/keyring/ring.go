@@ -3,6 +3,8 @@ package keyring
 import (
 	"cmp"
 	"context"
+	"crypto"
+	"crypto/sha256"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -13,25 +15,33 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/sallyport-sso/sallyport/internal/audit"
+	"github.com/sallyport-sso/sallyport/internal/cache"
 	"github.com/sallyport-sso/sallyport/internal/change"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/seal"
+	"github.com/sallyport-sso/sallyport/internal/signer"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
+
+const cachedTokens = 20_000
 
 // Ring holds every key in memory, so that a token causes no look-up. Those for a kid that is newer than all are rationed.
 type Ring struct {
 	audit.Books
-	store   Store
-	master  *seal.MasterKey
-	lookups *rate.Limiter
-	keys    atomic.Pointer[[]*loaded]
+	store  Store
+	master *seal.MasterKey
+	engine signer.Engine
+	// verified holds the bound and service tokens whose signatures have been checked, by the hash of their text.
+	verified *cache.Cache[[sha256.Size]byte, *token.Claims]
+	lookups  *rate.Limiter
+	keys     atomic.Pointer[[]*loaded]
 }
 
 // New returns a ring that is filled by following the change log.
-func New(store Store, books audit.Books, master *seal.MasterKey) *Ring {
-	r := &Ring{Books: books, store: store, master: master, lookups: rate.NewLimiter(20, 20)}
+func New(store Store, books audit.Books, master *seal.MasterKey, engine signer.Engine) *Ring {
+	r := &Ring{Books: books, store: store, master: master, engine: engine,
+		verified: cache.New[[sha256.Size]byte, *token.Claims](cachedTokens), lookups: rate.NewLimiter(20, 20)}
 	r.keys.Store(new([]*loaded))
 	r.Log.Follow(r)
 	return r
@@ -61,12 +71,23 @@ func (r *Ring) Reload(ctx context.Context) error {
 		if key.Sealed == nil {
 			continue
 		}
-		if keys[i].signer, err = key.Open(r.master); err != nil {
+		if keys[i].signer, err = r.signerOf(key); err != nil {
 			return err
 		}
 	}
 	r.keys.Store(&keys)
 	return nil
+}
+
+func (r *Ring) signerOf(key Key) (crypto.Signer, error) {
+	if known := r.find(key.ID); known != nil && known.signer != nil {
+		return known.signer, nil
+	}
+	private, err := key.Open(r.master)
+	if err != nil {
+		return nil, err
+	}
+	return r.engine.Signer(private)
 }
 
 // Sign signs claims with the key whose turn it is.
@@ -91,8 +112,19 @@ func (r *Ring) signing() (key *loaded) {
 	return key
 }
 
-// Verify checks a token's signature, issuer and kind, but not the clock.
+// Verify checks a token's signature, issuer and kind, but not the clock. The claims are shared: do not change them.
 func (r *Ring) Verify(text string, kind token.Kind) (*token.Claims, error) {
+	if kind != token.Bound && kind != token.Service { // The others are seldom seen twice.
+		return r.verify(text, kind)
+	}
+	claims, err := r.verified.Get(sha256.Sum256([]byte(text)), func() (*token.Claims, error) { return r.verify(text, kind) })
+	if err == nil && (claims.Kind != kind || r.published(claims.KeyID) == nil) {
+		return r.verify(text, kind)
+	}
+	return claims, err
+}
+
+func (r *Ring) verify(text string, kind token.Kind) (*token.Claims, error) {
 	unverified, err := token.Parse(text)
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/datadir"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/signer"
 	"github.com/sallyport-sso/sallyport/internal/store/redisstore"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
@@ -22,7 +23,9 @@ type Config struct {
 	Redis       redisstore.Config
 	// MasterKeyFile is the data folder's own if empty.
 	MasterKeyFile string
-	GeoIPFile     string
+	// Signer is one of the choices in package signer.
+	Signer    string
+	GeoIPFile string
 	// mustExist refuses to set up a new installation.
 	mustExist bool
 
@@ -45,7 +48,7 @@ type Config struct {
 func Defaults() Config {
 	const day = 24 * time.Hour
 	return Config{
-		Data: datadir.Default,
+		Data: datadir.Default, Signer: signer.Auto,
 		Settings: session.Settings{
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
 			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,

@@ -22,6 +22,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/revocation"
 	"github.com/sallyport-sso/sallyport/internal/rpc"
 	"github.com/sallyport-sso/sallyport/internal/session"
+	"github.com/sallyport-sso/sallyport/internal/signer"
 	"github.com/sallyport-sso/sallyport/internal/telemetry"
 )
 
@@ -50,10 +51,15 @@ func (n *Node) open(ctx context.Context, logger *slog.Logger) (err error) {
 			return err
 		}
 	}
+	engine, err := signer.Open(n.config.Signer)
+	if err != nil {
+		return err
+	}
+	logger.Info("signing", "with", engine.Name)
 	if err := n.stores.open(ctx, &n.config, logger); err != nil {
 		return err
 	}
-	n.wire(places, logger)
+	n.wire(places, engine, logger)
 	n.registerMetrics()
 	if n.config.OTLPEndpoint != "" {
 		if n.Traces, err = telemetry.NewTraces(ctx, n.config.OTLPEndpoint); err != nil {
@@ -71,7 +77,7 @@ func (n *Node) open(ctx context.Context, logger *slog.Logger) (err error) {
 	return nil
 }
 
-func (n *Node) wire(places place.Finder, logger *slog.Logger) {
+func (n *Node) wire(places place.Finder, engine signer.Engine, logger *slog.Logger) {
 	now := n.config.Now
 	books := audit.Books{Log: change.NewLog(n.directory, now), Audit: audit.NewTrail(n.directory, now), Now: now}
 	books.Log.Follow(n.revoked)
@@ -81,7 +87,7 @@ func (n *Node) wire(places place.Finder, logger *slog.Logger) {
 		Books: books, MaxInFlight: n.config.MaxInFlight, Metrics: telemetry.NewMetrics(),
 		PublicURL: n.config.PublicURL, KeyLead: n.config.KeyLead, TrustedProxies: n.config.TrustedProxies, Logger: logger,
 	}
-	api.Keys = keyring.New(n.directory, books, n.master)
+	api.Keys = keyring.New(n.directory, books, n.master, engine)
 	api.Users = account.NewUsers(n.directory, books, hasher)
 	api.Apps = account.NewApplications(n.directory, books, n.master)
 	api.Credentials = &account.Credentials{Books: books, Store: n.directory, Apps: n.directory, Signer: api.Keys, PublicURL: n.config.PublicURL}

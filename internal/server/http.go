@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/http/pprof"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/gateway"
@@ -21,6 +22,9 @@ func (s *Server) routes() (http.Handler, error) {
 func (s *Server) metricsRoutes() http.Handler {
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", s.node.Metrics.Handler())
+	routes.HandleFunc("GET /debug/pprof/profile", pprof.Profile)
+	routes.Handle("GET /debug/pprof/heap", pprof.Handler("heap"))
+	routes.Handle("GET /debug/pprof/goroutine", pprof.Handler("goroutine"))
 	return routes
 }
 

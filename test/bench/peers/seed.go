@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/node"
+	"github.com/sallyport-sso/sallyport/internal/permission"
+	"github.com/sallyport-sso/sallyport/internal/session"
+)
+
+// activeUsers is how many of the users, spread evenly among them, the load speaks for.
+const activeUsers = 4096
+
+const gameID = 2
+
+func email(uid int) string { return fmt.Sprintf("player%d@example.com", uid) }
+
+// seed fills the stores before the server starts, and returns the active users.
+func seed(ctx context.Context, config node.Config, users int) (players []*player, err error) {
+	n, err := node.Open(ctx, config, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, n.Close()) }()
+	grants := []account.Grant{account.GrantPassword, account.GrantRefreshToken, account.GrantJWTBearer, account.GrantClientCredentials, account.GrantHandoff}
+	if _, _, err := n.Apps.Create(ctx, account.Settings{Name: "game", ClientID: "game", Grants: grants}, secret); err != nil {
+		return nil, err
+	}
+	schema := permission.Schema{Permissions: map[string]permission.Permission{}, Roles: map[string]permission.Role{"moderator": {Sets: map[string]bool{"right.1": true}}}}
+	for i := range 20 {
+		schema.Permissions[fmt.Sprint("right.", i)] = permission.Permission{Default: i%2 == 0}
+	}
+	if _, err := n.Permissions.SaveSchema(ctx, permission.Save{App: gameID, Schema: schema}); err != nil {
+		return nil, err
+	}
+	if err := multiply(ctx, n, config, users); err != nil {
+		return nil, err
+	}
+	err = n.Log.Commit(ctx, func(ctx context.Context) error {
+		var roles []permission.Assignment
+		for i := range activeUsers {
+			p := &player{uid: 1 + i*(users/activeUsers)}
+			if _, p.credential, err = n.Credentials.Create(ctx, id.User(p.uid), account.Terms{}); err != nil {
+				return err
+			}
+			players, roles = append(players, p), append(roles, permission.Assignment{App: gameID, User: id.User(p.uid), Role: "moderator"})
+		}
+		_, err := n.Permissions.Grant(ctx, gameID, roles, false)
+		return err
+	})
+	return players, err
+}
+
+// multiply signs one real user in, and copies the user and the session until there are enough.
+func multiply(ctx context.Context, n *node.Node, config node.Config, users int) error {
+	first, err := n.Users.Create(ctx, account.Login{Email: email(1)}, account.Profile{Nick: "a player", Language: "en"}, secret)
+	if err != nil {
+		return err
+	}
+	request := session.Request{Client: []account.ClientAuth{{ClientID: "game", Secret: secret}}, Address: home()}
+	if _, err := n.Sessions.Grant(ctx, request, session.PasswordGrant{Login: first.Email, Password: secret}); err != nil {
+		return err
+	}
+	const numbers = `WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < $1) `
+	err = execSQL(ctx, config.Data.Directory(), numbers+`INSERT INTO users
+		SELECT i, 'player' || i || '@example.com', '', '', password_hash, 0, created_at, doc FROM n, users WHERE uid = 1`, users)
+	if err != nil {
+		return err
+	}
+	if config.Redis.URL == "" {
+		return execSQL(ctx, config.Data.Ledger(), numbers+`INSERT INTO sessions (id, uid, version, write_id, data, keep_until)
+			SELECT lower(hex(randomblob(16))), i, 1, write_id, data, keep_until FROM n, sessions WHERE uid = 1`, users)
+	}
+	records, err := n.Sessions.Ledger.OfUser(ctx, first.ID, 1)
+	if err != nil {
+		return err
+	}
+	var writers errgroup.Group
+	for writer := range id.User(connections) {
+		writers.Go(func() (err error) {
+			for uid := 2 + writer; uid <= id.User(users) && err == nil; uid += connections {
+				err = n.Sessions.Ledger.Save(ctx, session.Write{
+					ID: id.Random()[:16], Session: id.NewSession(uid), User: uid, Data: records[0].Data, KeepUntil: records[0].KeepUntil,
+				})
+			}
+			return err
+		})
+	}
+	return writers.Wait()
+}
+
+func execSQL(ctx context.Context, file, statement string, args ...any) error {
+	db, err := sql.Open("sqlite", file+"?_pragma=cache_size(-500000)")
+	if err != nil {
+		return err
+	}
+	_, err = db.ExecContext(ctx, statement, args...)
+	if err == nil {
+		_, err = db.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
+	}
+	return errors.Join(err, db.Close())
+}

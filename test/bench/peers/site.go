@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/node"
+)
+
+func home() netip.Addr { return netip.MustParseAddr("192.0.2.1") }
+
+// site is one Sallyport with its stores, as in production but for the raised rate limits.
+type site struct {
+	name                string
+	large               bool
+	http, grpc, metrics string
+	processes           []process
+	players             []*player
+
+	idleMB, redisBytesPerSession float64
+}
+
+func (l *lab) startSallyport(ledger string, users int, large bool) (*site, error) {
+	s := &site{name: ledger, large: large, http: freeAddress(), grpc: freeAddress(), metrics: freeAddress()}
+	if large {
+		s.name += ", large"
+	}
+	dir, err := os.MkdirTemp(l.dir, "data-")
+	if err != nil {
+		return nil, err
+	}
+	config := node.Defaults()
+	config.Data = datadir.Dir(dir)
+	if ledger == "Redis" {
+		err = l.seedWithRedis(s, &config, users)
+	} else {
+		s.players, err = seed(l.ctx, config, users)
+	}
+	if err != nil {
+		return nil, err
+	}
+	server, err := l.start(s.http, nil, l.file("sallyport"), "serve", "--data", dir, "--redis", config.Redis.URL, "--log-format", "json",
+		"--http-addr", s.http, "--grpc-addr", s.grpc, "--metrics-addr", s.metrics, "--grant-rate", "100000000", "--client-rate", "100000000")
+	if err != nil {
+		return nil, err
+	}
+	time.Sleep(2 * time.Second)
+	s.processes, s.idleMB = append([]process{server}, s.processes...), server.megabytes("VmRSS")
+	return s, s.signEveryoneIn()
+}
+
+func (l *lab) seedWithRedis(s *site, config *node.Config, users int) error {
+	address := freeAddress()
+	_, port, _ := net.SplitHostPort(address)
+	// A rewrite of the file is a matter of chance in a short run, so it is left out.
+	server, err := l.start(address, nil, "redis-server", "--bind", "127.0.0.1", "--port", port, "--dir", string(config.Data),
+		"--save", "", "--appendonly", "yes", "--appendfsync", "no", "--auto-aof-rewrite-percentage", "0")
+	if err != nil {
+		return err
+	}
+	s.processes, config.Redis.URL = []process{server}, "redis://"+address
+	client := redis.NewClient(&redis.Options{Addr: address})
+	defer client.Close()
+	used := func() float64 {
+		bytes, _ := strconv.ParseFloat(client.InfoMap(l.ctx, "memory").Item("Memory", "used_memory"), 64)
+		return bytes
+	}
+	empty := used()
+	if s.players, err = seed(l.ctx, *config, users); err != nil {
+		return err
+	}
+	s.redisBytesPerSession = (used() - empty) / float64(users)
+	if err := client.ConfigSet(l.ctx, "appendfsync", "always").Err(); err != nil {
+		return fmt.Errorf("make Redis durable: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+)
+
+const tokenPath = "/restapi/oauth/token"
+
+// player is one active user, and what their launcher holds. Only one worker touches each.
+type player struct {
+	uid                                   int
+	credential, jwt, factor, refreshToken string
+	// headers and message present the token over REST and over gRPC.
+	headers string
+	message []byte
+}
+
+// eachPlayer makes a step that goes round a worker's own players.
+func (s *site) eachPlayer(step func(worker int, p *player, c *client) error) func(int, *client) error {
+	var turns [connections]int
+	return func(worker int, c *client) error {
+		turns[worker]++
+		return step(worker, s.players[(turns[worker]*connections+worker)%len(s.players)], c)
+	}
+}
+
+func (p *player) tradeCredential(c *client) ([]byte, error) {
+	return c.post(tokenPath, basic("game", secret), rs256, "grant_type=urn:ietf:params:oauth:grant-type:jwt-bearer&assertion=", p.credential)
+}
+
+func (s *site) signEveryoneIn() error {
+	c, err := dial(s.http)
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	for _, p := range s.players {
+		reply, err := p.tradeCredential(c)
+		if err != nil {
+			return err
+		}
+		p.jwt, p.factor, p.refreshToken = field(reply, "access_token"), field(reply, "factor"), field(reply, "refresh_token")
+		p.headers = "Authorization: Bearer " + p.jwt + "\r\nFactor: " + p.factor + "\r\n"
+		// GetMetaDataRequest has the same field numbers, and ignores the last.
+		if p.message, err = proto.Marshal(&pb.CheckRequest{Jwt: p.jwt, Factor: p.factor, Permissions: []string{"right.1"}}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *player) mint(c *client) (string, error) {
+	reply, err := c.post("/api/sso/temporaryJwt", "", rs256, "app_id=2&jwt=", p.jwt, "&factor=", p.factor)
+	return field(reply, "jwt"), err
+}
+
+func exchange(c *client, unbound string) error {
+	_, err := c.post("/api/sso/securityJwt", "", rs256, "jwt=", unbound)
+	return err
+}
+
+func failure(_ []byte, err error) error { return err }
+
+func (s *site) rows() (rows []*row) {
+	add := func(work, address string, step func(worker int, p *player, c *client) error) *row {
+		rows = append(rows, &row{server: s.name, work: work, address: address, processes: s.processes, profiler: s.metrics, step: s.eachPlayer(step)})
+		return rows[len(rows)-1]
+	}
+	game, granting := basic("game", secret), clientCredentials(tokenPath)
+	var minted [connections][]string
+
+	add("client_credentials", s.http, func(worker int, _ *player, c *client) error { return granting(worker, c) })
+	add("refresh_token", s.http, func(_ int, p *player, c *client) error {
+		reply, err := c.post(tokenPath, game, rs256, "grant_type=refresh_token&refresh_token=", p.refreshToken)
+		p.refreshToken = field(reply, "refresh_token")
+		return err
+	})
+	add("jwt-bearer", s.http, func(_ int, p *player, c *client) error { return failure(p.tradeCredential(c)) })
+	add("temporaryJwt", s.http, func(worker int, p *player, c *client) error {
+		unbound, err := p.mint(c)
+		minted[worker] = append(minted[worker], unbound)
+		return err
+	})
+	add("securityJwt", s.http, func(worker int, _ *player, c *client) error {
+		last := len(minted[worker]) - 1
+		if last < 0 {
+			return errNoMore
+		}
+		unbound := minted[worker][last]
+		minted[worker] = minted[worker][:last]
+		return exchange(c, unbound)
+	})
+
+	check, metaData := grpcHeaders(pb.PermissionService_Check_FullMethodName), grpcHeaders(pb.PermissionService_GetMetaData_FullMethodName)
+	add("check", s.http, func(_ int, p *player, c *client) error {
+		return failure(c.post("/api/permissions/check", p.headers, `"allowed":true`, "permissions=right.1"))
+	})
+	add("check over gRPC", s.grpc, func(_ int, p *player, c *client) error { return c.call(check, p.message, "right.1\x10\x01") })
+	add("meta/data", s.http, func(_ int, p *player, c *client) error {
+		return failure(c.post("/api/permissions/meta/data", p.headers, `"right.1":true`, "application_id=2"))
+	})
+	add("meta/data over gRPC", s.grpc, func(_ int, p *player, c *client) error { return c.call(metaData, p.message, "right.1\x10\x01") })
+	add("introspect", s.http, func(_ int, p *player, c *client) error {
+		return failure(c.post("/restapi/oauth/introspect", game, `"active":true`, "token=", p.jwt))
+	})
+
+	flood := add("password", s.http, func(_ int, p *player, c *client) error {
+		return failure(c.post(tokenPath, game, rs256, "grant_type=password&password="+secret+"&username=", email(p.uid)))
+	})
+	handoff := add(handoffInFlood, s.http, func(_ int, p *player, c *client) error {
+		unbound, err := p.mint(c)
+		if err != nil {
+			return err
+		}
+		return exchange(c, unbound)
+	})
+	handoff.workers, handoff.beside = 1, flood
+	return rows
+}
