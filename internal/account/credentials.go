@@ -43,6 +43,8 @@ type Credentials struct {
 	Apps      ApplicationStore
 	Signer    Signer
 	PublicURL string
+
+	uses uses
 }
 
 // Create makes a credential and returns its JWT, which cannot be had again.
@@ -117,14 +119,6 @@ func (c *Credentials) Get(ctx context.Context, credential id.Credential) (*Crede
 // Of returns a user's credentials, by id.
 func (c *Credentials) Of(ctx context.Context, user id.User) ([]*Credential, error) {
 	return c.Store.CredentialsOf(ctx, user)
-}
-
-// NoteUse records that a credential was used, at most once a minute.
-func (c *Credentials) NoteUse(ctx context.Context, credential *Credential) error {
-	if c.Now().Sub(credential.LastUsedAt) < time.Minute {
-		return nil
-	}
-	return c.Store.MarkCredentialUsed(ctx, credential.ID, c.Now())
 }
 
 // Find returns the credential that a JWT is, live or not.

@@ -26,6 +26,7 @@ func (c *invocation) serve() *cobra.Command {
 			return err
 		}
 		config.Data, config.TrustedProxies = datadir.Dir(c.data), networks
+		tuneCollector(ctx)
 		if demo {
 			return c.serveDemo(ctx, config, log, level)
 		}

@@ -124,6 +124,14 @@ func (r *Ring) Verify(text string, kind token.Kind) (*token.Claims, error) {
 	return claims, err
 }
 
+// KindOf is the kind that a token says it is. For one that has been verified before, that takes no parsing.
+func (r *Ring) KindOf(text string) token.Kind {
+	if claims, seen := r.verified.Peek(sha256.Sum256([]byte(text))); seen {
+		return claims.Kind
+	}
+	return token.ClaimedKind(text)
+}
+
 func (r *Ring) verify(text string, kind token.Kind) (*token.Claims, error) {
 	unverified, err := token.Parse(text)
 	if err != nil {

@@ -20,8 +20,8 @@ func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 		running.Wait()
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 		defer cancel()
-		if err := n.Audit.Flush(last); err != nil {
-			n.Logger.Error("some events did not reach the audit log", "error", err)
+		if err := errors.Join(n.Audit.Flush(last), n.Credentials.WriteUses(last)); err != nil {
+			n.Logger.Error("some events were not written", "error", err)
 		}
 	}()
 	every := func(interval, timeout time.Duration, name string, chore func(context.Context) error) {
@@ -30,6 +30,7 @@ func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 	every(change.PollInterval, time.Minute, "follow the change log", n.Log.CatchUp)
 	every(audit.FlushInterval, time.Minute, "write the audit log", n.Audit.Flush)
 	every(min(n.config.KeyLead, time.Minute), time.Minute, "rotate keys", n.MaintainKeys)
+	every(5*time.Second, time.Minute, "record the use of credentials", n.Credentials.WriteUses)
 	every(n.config.PruneInterval, time.Minute, "prune", n.Prune)
 	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
 		err := n.CheckReady(ctx)

@@ -105,6 +105,6 @@ func (a *API) credentialMessage(c *account.Credential) *pb.Credential {
 	return &pb.Credential{
 		Id: string(c.ID), Uid: c.User.String(), Label: c.Label, Apps: numbers[int32](c.Apps),
 		Networks: convert(c.Networks, netip.Prefix.String), State: stateOf(c.CheckLive(a.Now())),
-		CreateTime: timestamp(c.CreatedAt), ExpireTime: timestamp(c.ExpiresAt), LastUseTime: timestamp(c.LastUsedAt),
+		CreateTime: timestamp(c.CreatedAt), ExpireTime: timestamp(c.ExpiresAt), LastUseTime: timestamp(a.Credentials.LastUse(c)),
 	}
 }

@@ -2,11 +2,11 @@ package rpc
 
 import (
 	"context"
+	"reflect"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/proto"
 )
 
 // Local is a client connection that calls the services in process. Unlike the gateway's own in-process mode it runs
@@ -42,16 +42,19 @@ func (l *Local) Invoke(ctx context.Context, name string, request, reply any, _ .
 		return status.Errorf(codes.Unimplemented, "there is no method %s", name)
 	}
 	decode := func(into any) error {
-		proto.Merge(into.(proto.Message), request.(proto.Message))
+		handOver(into, request)
 		return nil
 	}
 	result, err := method.handler(method.server, ctx, decode, l.Intercept)
 	if err != nil {
 		return err
 	}
-	proto.Merge(reply.(proto.Message), result.(proto.Message))
+	handOver(reply, result)
 	return nil
 }
+
+// handOver fills an empty message from another of its type, whose lists and maps it then shares.
+func handOver(to, from any) { reflect.ValueOf(to).Elem().Set(reflect.ValueOf(from).Elem()) }
 
 // NewStream implements [grpc.ClientConnInterface].
 func (l *Local) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOption) (grpc.ClientStream, error) {

@@ -36,7 +36,7 @@ func (s permissionServer) ask(ctx context.Context, in question) (answer session.
 		ServiceToken: cmp.Or(c.headers.One("Service-Jwt"), in.GetServiceJwt()), FromBrowser: c.fromBrowser(),
 	}
 	if q.ServiceToken == "" && q.Factor == "" {
-		if kind := token.ClaimedKind(q.Token); kind == token.Service || kind == token.Generated {
+		if kind := s.Keys.KindOf(q.Token); kind == token.Service || kind == token.Generated {
 			q.ServiceToken, q.Token = q.Token, ""
 			if in.GetJwt() != q.ServiceToken {
 				q.Token = in.GetJwt()

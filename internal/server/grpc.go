@@ -19,6 +19,8 @@ func (s *Server) serveGRPC(listener net.Listener, secure *tls.Config) {
 	options := []grpc.ServerOption{
 		grpc.UnaryInterceptor(s.node.Intercept),
 		grpc.MaxRecvMsgSize(rpc.MaxBulkBytes), grpc.MaxHeaderListSize(32 << 10), grpc.MaxConcurrentStreams(1000),
+		// Kept goroutines have grown their stacks already, and fixed windows need no pings to measure the link.
+		grpc.NumStreamWorkers(64), grpc.StaticStreamWindowSize(1 << 20), grpc.StaticConnWindowSize(1 << 20),
 		grpc.ConnectionTimeout(5 * time.Second),
 		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: 5 * time.Minute, Time: time.Minute, Timeout: 15 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 10 * time.Second, PermitWithoutStream: true}),

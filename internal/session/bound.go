@@ -90,9 +90,9 @@ func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claim
 
 // checkCaller is checkLive for the token of whoever is acting, and tells the audit log who that is.
 func (s *Service) checkCaller(ctx context.Context, bound *token.Claims) error {
-	session, err := s.liveSession(ctx, bound)
+	err := s.checkLive(ctx, bound)
 	if err == nil {
-		audit.Identify(ctx, session.User, session.App)
+		audit.Identify(ctx, bound.User, bound.OwnApp())
 	}
 	return err
 }
@@ -133,18 +133,14 @@ func (s *Service) verify(text string, kind token.Kind) (*token.Claims, error) {
 	return s.Keys.Verify(text, kind)
 }
 
+// checkLive needs no more of the ledger than that the token's records are there and unmarked.
 func (s *Service) checkLive(ctx context.Context, bound *token.Claims) error {
-	_, err := s.liveSession(ctx, bound)
-	return err
-}
-
-func (s *Service) liveSession(ctx context.Context, bound *token.Claims) (*Session, error) {
 	if err := s.Revoked.Check(bound); err != nil {
-		return nil, err
+		return err
 	}
-	found, err := s.load(ctx, bound.Session, bound.Chain)
+	records, err := s.records(ctx, bound.Session, bound.Chain)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return found.Session, found.dead
+	return whyMarkedDead(records)
 }

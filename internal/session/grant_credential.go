@@ -43,7 +43,8 @@ func (g CredentialGrant) prove(ctx context.Context, call *grantCall) (proven, er
 	if !credential.ExpiresAt.IsZero() {
 		session.ChainEnds = min(session.ChainEnds, credential.ExpiresAt.Unix())
 	}
-	return proven{session: session}, call.Credentials.NoteUse(ctx, credential)
+	call.Credentials.NoteUse(credential)
+	return proven{session: session}, nil
 }
 
 func (s *Service) liveCredential(ctx context.Context, jwt string) (*account.Credential, *account.User, error) {

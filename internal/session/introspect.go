@@ -42,7 +42,7 @@ func (s *Service) liveClaims(ctx context.Context, text string) (*token.Claims, e
 			Session: session.ID, Scope: strings.Join(session.Scope, " "), ExpiresAt: session.Rotation.ExpiresAt,
 		}, nil
 	}
-	if kind := token.ClaimedKind(text); kind != token.Bound {
+	if kind := s.Keys.KindOf(text); kind != token.Bound {
 		return s.liveServiceToken(ctx, text, kind)
 	}
 	claims, err := s.verifyUnexpired(text, token.Bound)

@@ -12,6 +12,7 @@ import (
 // KeepUntil has passed does not exist.
 type Ledger interface {
 	// Load returns the records of sessions of one user, in the order asked, with nil for each that does not exist.
+	// They may be shared: do not change them.
 	Load(ctx context.Context, sessions ...id.Session) ([]*Record, error)
 
 	// Save writes a record if it is still at the version that was read. It also raises KeepUntil, of this record and

@@ -21,9 +21,9 @@ type standing struct {
 
 // load reads a session and those above it in one step. Its error is a fault, never a verdict.
 func (s *Service) load(ctx context.Context, sid id.Session, chain []id.Session) (standing, error) {
-	records, err := s.Ledger.Load(ctx, append([]id.Session{sid}, chain...)...)
+	records, err := s.records(ctx, sid, chain)
 	if err != nil {
-		return standing{}, fmt.Errorf("read the ledger: %w", err)
+		return standing{}, err
 	}
 	if records[0] == nil {
 		return standing{dead: unknownSession()}, nil
@@ -33,6 +33,14 @@ func (s *Service) load(ctx context.Context, sid id.Session, chain []id.Session) 
 		return standing{}, err
 	}
 	return standing{session, s.whyDead(session, records)}, nil
+}
+
+func (s *Service) records(ctx context.Context, sid id.Session, chain []id.Session) ([]*Record, error) {
+	records, err := s.Ledger.Load(ctx, append([]id.Session{sid}, chain...)...)
+	if err != nil {
+		return nil, fmt.Errorf("read the ledger: %w", err)
+	}
+	return records, nil
 }
 
 // find is load for a caller that does not know the session's chain.
@@ -51,6 +59,10 @@ func (s *Service) whyDead(session *Session, records []*Record) error {
 	if err := s.Revoked.Check(&lineage); err != nil {
 		return err
 	}
+	return whyMarkedDead(records)
+}
+
+func whyMarkedDead(records []*Record) error {
 	if slices.Contains(records, nil) {
 		return unknownSession()
 	}

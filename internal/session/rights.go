@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -56,17 +57,17 @@ func (s *Service) admitHolder(ctx context.Context, q *Question) error {
 	if err != nil {
 		return err
 	}
-	session, err := s.liveSession(ctx, claims)
-	if err != nil {
+	if err := cmp.Or(s.checkLive(ctx, claims), q.settleUser(claims)); err != nil {
 		return err
 	}
-	if q.App == 0 {
-		q.App = session.App
+	if q.App = cmp.Or(q.App, claims.OwnApp()); q.App == claims.OwnApp() {
+		return nil
 	}
-	if err := q.settleUser(claims); err != nil {
+	found, err := s.load(ctx, claims.Session, nil)
+	if err = cmp.Or(err, found.dead); err != nil {
 		return err
 	}
-	return s.checkMayAsk(session, q.App)
+	return s.checkMayAsk(found.Session, q.App)
 }
 
 // admitService settles whom and what a service's question is about.

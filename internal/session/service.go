@@ -48,6 +48,8 @@ type Keys interface {
 	// WithdrawAllOf ends an application's own keys.
 	WithdrawAllOf(ctx context.Context, app id.App) error
 	Sign(claims token.Claims) (string, error)
+	// KindOf is the kind that a token says it is.
+	KindOf(text string) token.Kind
 	// Verify checks everything about a token but the clock and revocations.
 	Verify(text string, kind token.Kind) (*token.Claims, error)
 }

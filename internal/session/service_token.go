@@ -15,7 +15,7 @@ import (
 // AuthenticateService returns the claims of a live service token, of either kind, that is meant for Sallyport.
 // A token from a browser is refused unless it is made for one user: any other would be open to all who load the page.
 func (s *Service) AuthenticateService(ctx context.Context, text string, fromBrowser bool) (*token.Claims, error) {
-	claims, err := s.liveServiceToken(ctx, text, token.ClaimedKind(text))
+	claims, err := s.liveServiceToken(ctx, text, s.Keys.KindOf(text))
 	switch {
 	case err != nil:
 		return nil, err

@@ -126,6 +126,16 @@ func (c *Claims) Admits(app id.App) bool {
 	return c.Audience == "" || c.Audience == app.String()
 }
 
+// OwnApp is the application whose settings a bound token follows: its audience, or else the one that handed it off.
+func (c *Claims) OwnApp() id.App {
+	text := c.Audience
+	if text == "" && len(c.Via) > 0 {
+		text = c.Via[len(c.Via)-1]
+	}
+	app, _ := id.ParseApp(text)
+	return app
+}
+
 // CheckFactor refuses a factor other than the one that came with the token.
 func (c *Claims) CheckFactor(factor string) error {
 	if subtle.ConstantTimeCompare([]byte(SaltedHash(factor, c.Salt)), []byte(c.FactorHash)) != 1 {

@@ -39,6 +39,7 @@ const prefix = "sp1:"
 // Ledger keeps sessions and rate counters in Redis.
 type Ledger struct {
 	client                         redis.UniversalClient
+	steps                          *batcher
 	waitFor                        int
 	now                            func() time.Time
 	save, load, mark, count, spend *redis.Script
@@ -55,14 +56,17 @@ func Open(ctx context.Context, config Config, now func() time.Time) (*Ledger, er
 		return nil, errors.Join(fmt.Errorf("reach Redis: %w", err), client.Close())
 	}
 	return &Ledger{
-		client: client, now: now, waitFor: config.WaitFor,
+		client: client, steps: startBatcher(client), now: now, waitFor: config.WaitFor,
 		save: redis.NewScript(saveSource), load: redis.NewScript(loadSource),
 		mark: redis.NewScript(markSource), count: redis.NewScript(countSource), spend: redis.NewScript(spendSource),
 	}, nil
 }
 
 // Close drops the connections.
-func (l *Ledger) Close() error { return l.client.Close() }
+func (l *Ledger) Close() error {
+	defer l.steps.close()
+	return l.client.Close()
+}
 
 // Ping reports whether Redis answers.
 func (l *Ledger) Ping(ctx context.Context) error { return l.client.Ping(ctx).Err() }

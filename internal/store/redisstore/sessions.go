@@ -26,7 +26,7 @@ func appendSessionKeys(keys []string, sessions []id.Session) []string {
 
 // Load implements [session.Ledger].
 func (l *Ledger) Load(ctx context.Context, sessions ...id.Session) ([]*session.Record, error) {
-	replies, err := l.load.Run(ctx, l.client, appendSessionKeys(nil, sessions)).Slice()
+	replies, err := l.steps.one(ctx, l.load, appendSessionKeys(nil, sessions)).Slice()
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (l *Ledger) runSave(ctx context.Context, w session.Write) (string, error) {
 	keys := appendSessionKeys([]string{userKey(w.User), sessionKey(w.Session)}, w.Above)
 	args := []any{l.now().UnixMilli(), w.ID, w.Version, w.Data, w.KeepUntil.UnixMilli()}
 	if l.waitFor == 0 || w.Version == 0 { // Losing a new record brings nothing back.
-		return l.save.Run(ctx, l.client, keys, args...).Text()
+		return l.steps.one(ctx, l.save, keys, args...).Text()
 	}
 	// Asking first means that missing replicas refuse the call without spending its token.
 	if err := l.Confirm(ctx, w.Session); err != nil {
@@ -92,12 +92,12 @@ func (l *Ledger) runSave(ctx context.Context, w session.Write) (string, error) {
 
 // MarkRevoked implements [session.Ledger].
 func (l *Ledger) MarkRevoked(ctx context.Context, sid id.Session) error {
-	return l.mark.Run(ctx, l.client, []string{sessionKey(sid)}, "r").Err()
+	return l.steps.one(ctx, l.mark, []string{sessionKey(sid)}, "r").Err()
 }
 
 // MarkReplay implements [session.Ledger].
 func (l *Ledger) MarkReplay(ctx context.Context, sid id.Session, at time.Time, address string) error {
-	return l.mark.Run(ctx, l.client, []string{sessionKey(sid)}, "n", "t", at.UnixMilli(), "a", address).Err()
+	return l.steps.one(ctx, l.mark, []string{sessionKey(sid)}, "n", "t", at.UnixMilli(), "a", address).Err()
 }
 
 // OfUser implements [session.Ledger].

@@ -14,6 +14,8 @@ type committer struct {
 	queue   chan groupedWrite
 	stop    chan struct{}
 	stopped chan struct{}
+	// pending belongs to the goroutine that commits.
+	pending []func()
 }
 
 type groupedWrite struct {
@@ -46,6 +48,9 @@ func (c *committer) write(ctx context.Context, run func(context.Context) error) 
 	}
 }
 
+// afterwards, called from a write, runs fn once its group has ended and before any of them is answered.
+func (c *committer) afterwards(fn func()) { c.pending = append(c.pending, fn) }
+
 func (c *committer) loop() {
 	defer close(c.stopped)
 	for {
@@ -75,6 +80,10 @@ func (c *committer) commit(first groupedWrite) {
 		}
 		return nil
 	})
+	for _, fn := range c.pending {
+		fn()
+	}
+	c.pending = c.pending[:0]
 	for _, w := range group {
 		w.done <- err
 	}

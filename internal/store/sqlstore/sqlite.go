@@ -26,7 +26,8 @@ func openSQLite(ctx context.Context, path, migrations string) (*database, error)
 	if err := file.Close(); err != nil {
 		return nil, err
 	}
-	pragmas := []string{"busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)"}
+	pragmas := []string{"busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)",
+		"cache_size(-8000)", "wal_autocheckpoint(8000)"}
 	writers, err := sqlitePool(path, 1, url.Values{"_pragma": pragmas, "_txlock": {"immediate"}})
 	if err != nil {
 		return nil, err

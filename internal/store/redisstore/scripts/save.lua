@@ -31,6 +31,8 @@ for i = 2, #KEYS do
     redis.call('ZADD', KEYS[1], ARGV[5], string.sub(KEYS[i], -32))
   end
 end
-redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', ARGV[1])
-if redis.call('PTTL', KEYS[1]) < life then redis.call('PEXPIRE', KEYS[1], life) end
+if own.keep < keep then
+  redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', ARGV[1])
+  if redis.call('PTTL', KEYS[1]) < life then redis.call('PEXPIRE', KEYS[1], life) end
+end
 return 'ok'
