@@ -1,7 +1,6 @@
 package account
 
 import (
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -24,7 +23,8 @@ const (
 	GrantHandoff           Grant = "handoff"
 )
 
-func allGrants() []Grant {
+// AllGrants returns every grant.
+func AllGrants() []Grant {
 	return []Grant{GrantPassword, GrantRefreshToken, GrantJWTBearer, GrantClientCredentials,
 		GrantAuthorizationCode, GrantDeviceCode, GrantHandoff}
 }
@@ -46,6 +46,8 @@ type Settings struct {
 	Grants         []Grant  `json:"grants,omitempty"`
 	Scopes         []string `json:"scopes,omitempty"`
 	RedirectURIs   []string `json:"redirect_uris,omitempty"`
+	LogoutURIs     []string `json:"logout_uris,omitempty"`
+	FirstParty     bool     `json:"first_party,omitempty"`
 	Env            []string `json:"env,omitempty"`
 	HandoffTargets []id.App `json:"handoff_targets,omitempty"`
 	RevokeOnReplay bool     `json:"revoke_on_replay,omitempty"`
@@ -86,7 +88,8 @@ func (a *Application) normalize() error {
 	m.words("env", &a.Env, ",")
 	m.words("ext_names", &a.ExtNames, ",")
 	a.checkGrants(&m)
-	a.checkRedirectURIs(&m)
+	checkURIs(&m, "redirect_uris", &a.RedirectURIs)
+	checkURIs(&m, "logout_uris", &a.LogoutURIs)
 	a.checkLifetimes(&m)
 	return m.err()
 }
@@ -96,8 +99,8 @@ func unfitForClientID(r rune) bool { return r <= ' ' || r > '~' || r == ':' }
 func (a *Application) checkGrants(m *mistakes) {
 	a.Grants, a.HandoffTargets = sortedSet(a.Grants), sortedSet(a.HandoffTargets)
 	for _, grant := range a.Grants {
-		if !slices.Contains(allGrants(), grant) {
-			m.addf("there is no grant %.40q; there are %v", grant, allGrants())
+		if !slices.Contains(AllGrants(), grant) {
+			m.addf("there is no grant %.40q; there are %v", grant, AllGrants())
 		}
 	}
 	if a.ID == id.Sallyport && a.RequireDPoP {
@@ -108,19 +111,6 @@ func (a *Application) checkGrants(m *mistakes) {
 	}
 	if (a.ID == id.Sallyport && a.Allows(GrantHandoff)) || slices.Contains(a.HandoffTargets, id.Sallyport) {
 		m.addf("application 1 is never the source or the target of a handoff")
-	}
-}
-
-func (a *Application) checkRedirectURIs(m *mistakes) {
-	const maxURIs, maxURIBytes = 32, 1024
-	if a.RedirectURIs = sortedSet(a.RedirectURIs); len(a.RedirectURIs) > maxURIs {
-		m.addf("redirect_uris has more than %d entries", maxURIs)
-	}
-	for _, text := range a.RedirectURIs {
-		uri, err := url.Parse(text)
-		if err != nil || !uri.IsAbs() || uri.Opaque != "" || strings.ContainsAny(text, "# ") || len(text) > maxURIBytes {
-			m.addf("the redirect URI %.80q must be absolute, with no fragment or space", text)
-		}
 	}
 }
 

@@ -84,6 +84,16 @@ func (a *Applications) Get(app id.App) (*Application, error) {
 	return nil, refusal.Newf(refusal.NotFound, "there is no application %d", app)
 }
 
+// ByClientID returns an application, or nil.
+func (a *Applications) ByClientID(clientID string) *Application {
+	return a.index.Load().byClientID[trim(clientID)]
+}
+
+// AnyHasOrigin reports whether a page's origin is one of any application's.
+func (a *Applications) AnyHasOrigin(origin string) bool {
+	return slices.ContainsFunc(a.All(), func(app *Application) bool { return app.HasOrigin(origin) })
+}
+
 // Create stores a new application and returns its secret: the given one, or else a random one.
 func (a *Applications) Create(ctx context.Context, settings Settings, secret string) (_ *Application, _ string, err error) {
 	app := &Application{Settings: settings, CreatedAt: a.Now()}

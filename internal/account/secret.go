@@ -89,7 +89,7 @@ func (a *Applications) Authenticate(readings []ClientAuth) (*Application, error)
 		return nil, refusal.New(refusal.ClientMissing, "client_id is missing")
 	}
 	for _, reading := range readings {
-		app, secret := a.index.Load().byClientID[trim(reading.ClientID)], trim(reading.Secret)
+		app, secret := a.ByClientID(reading.ClientID), trim(reading.Secret)
 		switch {
 		case app == nil:
 		case app.Public && secret == "":

@@ -13,6 +13,7 @@ type User struct {
 	Login
 	Profile
 	PasswordHash string
+	Second       SecondFactor
 	// Revision rises whenever all of the user's sessions must end.
 	Revision  int64
 	CreatedAt time.Time

@@ -41,7 +41,7 @@ func (g *Guard) CheckCredential(ctx context.Context, admin *token.Claims, user i
 	case terms.Admits(id.Sallyport): // It would carry whatever rights its user is given later.
 		needs = []string{permission.Everything}
 	}
-	if err := g.Need(ctx, admin.User, needs...); err != nil || admin.Credential == "" {
+	if err := g.Need(ctx, admin, needs...); err != nil || admin.Credential == "" {
 		return err
 	}
 	limits, err := g.limitsOf(ctx, admin)

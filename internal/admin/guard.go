@@ -20,15 +20,22 @@ type Guard struct {
 	Permissions *permission.Service
 	Users       *account.Users
 	Credentials *account.Credentials
+	// RequireTOTP refuses admin rights to a sign-in with a password alone.
+	RequireTOTP bool
 }
 
 // Need refuses an admin who has none of the permissions.
-func (g *Guard) Need(ctx context.Context, admin id.User, anyOf ...string) error {
-	rights, err := g.Permissions.Rights(ctx, id.Sallyport, admin)
-	if err != nil || rights.Has(permission.Everything) || slices.ContainsFunc(anyOf, rights.Has) {
+func (g *Guard) Need(ctx context.Context, admin *token.Claims, anyOf ...string) error {
+	rights, err := g.Permissions.Rights(ctx, id.Sallyport, admin.User)
+	switch {
+	case err != nil:
 		return err
+	case !rights.Has(permission.Everything) && !slices.ContainsFunc(anyOf, rights.Has):
+		return refusal.Newf(refusal.PermissionDenied, "this needs the permission %s in application 1", strings.Join(anyOf[:min(len(anyOf), 2)], " or "))
+	case g.RequireTOTP && admin.Auth == "login":
+		return refusal.New(refusal.OTPRequired, "admins must use two-step sign-in: turn it on at /account, then sign in again")
 	}
-	return refusal.Newf(refusal.PermissionDenied, "this needs the permission %s in application 1", strings.Join(anyOf[:min(len(anyOf), 2)], " or "))
+	return nil
 }
 
 // Over makes a change to a user's account, if that user holds nothing in application 1 that the admin does not:

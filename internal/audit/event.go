@@ -68,3 +68,11 @@ func Identify(ctx context.Context, user id.User, app id.App) {
 		a.user, a.app = user, app
 	}
 }
+
+// ActingApp is the application that Identify named, or zero.
+func ActingApp(ctx context.Context) id.App {
+	if a, ok := ctx.Value(actorKey{}).(*actor); ok {
+		return a.app
+	}
+	return 0
+}

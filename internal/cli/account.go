@@ -14,17 +14,24 @@ import (
 func (c *invocation) account() *cobra.Command {
 	account := pb.NewAccountServiceClient(signin.Source(c.latestSignIn))
 	var passwordStdin bool
+	var code string
 	password := verb("password", "Change your password, which ends all your sessions", 0, func(ctx context.Context, _ []string) (err error) {
 		request := &pb.ChangePasswordRequest{}
 		if request.CurrentPassword, request.NewPassword, err = c.readBothPasswords(ctx, passwordStdin); err != nil {
 			return err
 		}
-		if _, err := account.ChangePassword(ctx, request); err != nil {
+		err = c.withCode(ctx, code, func(code string) (err error) {
+			request.Otp = code
+			_, err = account.ChangePassword(ctx, request)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 		return c.printf(object{"changed": true}, "Changed your password. Sign in again with it.")
 	})
 	password.Flags().BoolVar(&passwordStdin, "password-stdin", false, "read the current password, then the new one, from two lines of standard input")
+	password.Flags().StringVar(&code, "otp", "", "a one-time `CODE`; asked for at a terminal")
 
 	return noun("account", "Manage your own account, as the user who last ran login", password,
 		verb("sessions", "List your sessions", 0, func(ctx context.Context, _ []string) error {

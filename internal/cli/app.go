@@ -23,6 +23,8 @@ func appFields() []field {
 		{"grants", "grants", "any of password, refresh_token, jwt_bearer, client_credentials, authorization_code, device_code, handoff"},
 		{"scopes", "scopes", "scopes it may ask for"},
 		{"redirect-uri", "redirect_uris", "a redirect `URI`; repeat for more"},
+		{"logout-uri", "logout_uris", "a `URI` to return to after signing out; repeat for more"},
+		{"first-party", "first_party", "do not ask users for their consent"},
 		{"env", "env", "environment names, for the env claim"},
 		{"handoff-targets", "handoff_targets", "ids of the only applications it may hand off to"},
 		{"revoke-on-replay", "revoke_on_replay", "let a replayed unbound token revoke the session that minted it"},

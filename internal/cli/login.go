@@ -11,13 +11,15 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/cli/signin"
 	"github.com/sallyport-sso/sallyport/internal/datadir"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/wire"
 )
 
 func (c *invocation) login() *cobra.Command {
 	var client signin.SignIn
-	var username string
+	var username, code string
 	var secretStdin, passwordStdin bool
-	cmd := verb("login --username NAME", "Sign in with a password, to the admin API or to another application", 0, func(ctx context.Context, _ []string) error {
+	cmd := verb("login [--username NAME]", "Sign in, in a browser or with a password, to the admin API or to another application", 0, func(ctx context.Context, _ []string) error {
 		store, err := c.store()
 		if err != nil {
 			return err
@@ -28,11 +30,15 @@ func (c *invocation) login() *cobra.Command {
 		if inTheClear(client.Server) {
 			c.notef("warning: %s is not https, so the password and tokens cross the network unencrypted", client.Server)
 		}
-		var password string
-		if client.ClientSecret, password, err = c.readLoginSecrets(ctx, secretStdin, passwordStdin); err != nil {
-			return err
+		var in signin.SignIn
+		switch {
+		case username != "":
+			in, err = c.loginWithPassword(ctx, client, username, code, secretStdin, passwordStdin)
+		case passwordStdin:
+			err = errors.New("--password-stdin needs --username")
+		default:
+			in, err = c.loginInBrowser(ctx, client, secretStdin)
 		}
-		in, err := client.WithPassword(ctx, username, password)
 		if err != nil {
 			return err
 		}
@@ -42,11 +48,36 @@ func (c *invocation) login() *cobra.Command {
 		return c.printf(signInJSON(in), "Signed in to %s as user %s of %s.", in.Server, in.UID, in.ClientID)
 	})
 	flags := cmd.Flags()
-	flags.StringVar(&username, "username", "", "e-mail address, phone number or number*extension")
+	flags.StringVar(&username, "username", "", "e-mail address, phone number or number*extension (default: sign in in a browser)")
 	flags.StringVar(&client.ClientID, "client-id", signin.AdminClient, "the application to sign in to, such as a launcher")
 	flags.BoolVar(&passwordStdin, "password-stdin", false, "read the password from standard input")
 	flags.BoolVar(&secretStdin, "secret-stdin", false, "read the application's secret from standard input, on the line before the password")
-	return required(cmd, "username")
+	flags.StringVar(&code, "otp", "", "with --username, a one-time `CODE`; asked for at a terminal")
+	return cmd
+}
+
+func (c *invocation) loginWithPassword(ctx context.Context, client signin.SignIn, username, code string, secretStdin, passwordStdin bool) (in signin.SignIn, err error) {
+	var password string
+	if client.ClientSecret, password, err = c.readLoginSecrets(ctx, secretStdin, passwordStdin); err != nil {
+		return in, err
+	}
+	err = c.withCode(ctx, code, func(code string) error {
+		in, err = client.WithPassword(ctx, username, password, code)
+		return err
+	})
+	return in, err
+}
+
+// withCode makes a call that takes a password, and again with a code from the terminal if the server wants one.
+func (c *invocation) withCode(ctx context.Context, code string, call func(code string) error) error {
+	err := call(code)
+	if _, atTerminal := c.terminal(); !atTerminal || wire.ReasonOf(err) != refusal.OTPRequired {
+		return err
+	}
+	if code, err = c.readSecret(ctx, "one-time code"); err != nil {
+		return err
+	}
+	return call(code)
 }
 
 // loginServer falls back on the server of the default data folder, and then on that of the last sign-in.

@@ -61,6 +61,8 @@ func (c *invocation) serve() *cobra.Command {
 	flags.DurationVar(&config.AccessTTL, "access-ttl", config.AccessTTL, "life of a bound token from a sign-in")
 	flags.DurationVar(&config.HandoffTTL, "handoff-ttl", config.HandoffTTL, "life of a bound token from a handoff")
 	flags.DurationVar(&config.RefreshTTL, "refresh-ttl", config.RefreshTTL, "life of a refresh token")
+	flags.DurationVar(&config.BrowserTTL, "browser-ttl", config.BrowserTTL, "life of a sign-in in a browser")
+	flags.BoolVar(&config.AdminTOTP, "admin-totp", false, "refuse admin rights to a sign-in with a password alone")
 	flags.DurationVar(&config.ChainTTL, "chain-ttl", config.ChainTTL, "life of a whole chain, from its first sign-in")
 	flags.DurationVar(&config.AuditRetention, "audit-retention", config.AuditRetention, "how long the audit log keeps an event")
 	flags.DurationVar(&config.KeyRotation, "key-rotation", config.KeyRotation, "how long a key signs; 0 to rotate only on command")

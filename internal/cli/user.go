@@ -12,7 +12,7 @@ import (
 func (c *invocation) user() *cobra.Command {
 	users := pb.NewUserServiceClient(c.admin())
 	return noun("user", "Manage users", c.userCreate(users), c.userList(users), c.userGet(users),
-		c.userUpdate(users), c.userSetPassword(users), c.userDelete(users), c.userImport(users), c.userExport(users))
+		c.userUpdate(users), c.userSetPassword(users), c.userDelete(users), c.userResetTOTP(users), c.userImport(users), c.userExport(users))
 }
 
 func userFields() []field {
@@ -125,5 +125,14 @@ func (c *invocation) userDelete(users pb.UserServiceClient) *cobra.Command {
 			return err
 		}
 		return c.printf(object{"uid": args[0], "deleted": true}, "Deleted user %s.", args[0])
+	})
+}
+
+func (c *invocation) userResetTOTP(users pb.UserServiceClient) *cobra.Command {
+	return verb("reset-totp UID", "Turn two-step sign-in off for a user who has lost their codes", 1, func(ctx context.Context, args []string) error {
+		if _, err := users.ResetTotp(ctx, &pb.ResetTotpRequest{Uid: args[0]}); err != nil {
+			return err
+		}
+		return c.printf(object{"uid": args[0], "has_totp": false}, "User %s signs in with a password alone.", args[0])
 	})
 }

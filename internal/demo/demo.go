@@ -25,6 +25,9 @@ type Cast struct {
 	Launcher, Game *pb.Application
 	Player         *pb.User
 	Password       string
+	// Admin is an owner, for the console.
+	Admin         *pb.User
+	AdminPassword string
 }
 
 // Create makes the cast through the admin API.
@@ -50,7 +53,24 @@ func Create(ctx context.Context, admin grpc.ClientConnInterface) (*Cast, error) 
 	if err != nil {
 		return nil, fmt.Errorf("create the demo's player: %w", err)
 	}
-	return &Cast{Launcher: launcher.GetApplication(), Game: game.GetApplication(), Player: player.GetUser(), Password: password}, nil
+	cast := &Cast{Launcher: launcher.GetApplication(), Game: game.GetApplication(), Player: player.GetUser(), Password: password}
+	if err := cast.addAdmin(ctx, admin); err != nil {
+		return nil, fmt.Errorf("create the demo's admin: %w", err)
+	}
+	return cast, nil
+}
+
+func (c *Cast) addAdmin(ctx context.Context, admin grpc.ClientConnInterface) error {
+	c.AdminPassword = rand.Text()
+	created, err := pb.NewUserServiceClient(admin).CreateUser(ctx, &pb.CreateUserRequest{
+		User: &pb.User{Email: "admin@example.com", Nick: "Admin"}, Password: c.AdminPassword,
+	})
+	if err != nil {
+		return err
+	}
+	c.Admin = created.GetUser()
+	_, err = pb.NewRoleServiceClient(admin).GrantRole(ctx, &pb.GrantRoleRequest{AppId: 1, Uid: c.Admin.GetUid(), Role: "owner"})
+	return err
 }
 
 // Print writes the commands. They have no comments, which an interactive zsh would run, and they give curl its

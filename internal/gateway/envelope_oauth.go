@@ -22,56 +22,18 @@ type codedError struct {
 }
 
 // refuseOAuth answers a bad grant with 400 and never 401, which RingCentral's SDK would repeat.
-func refuseOAuth(_ *http.Request, refused *refusal.Error) (int, any) {
-	name, errorCode := oauthError(refused.Reason)
+func refuseOAuth(r *http.Request, refused *refusal.Error) (int, any) {
+	name, errorCode := wire.OAuthError(refused.Reason)
 	code := wire.HTTPStatus(refused.Reason)
-	if !isLimitOrFault(code) && name != "invalid_client" {
+	switch {
+	case isLimitOrFault(code) || name == "invalid_client":
+	case strings.HasSuffix(r.URL.Path, "/userinfo"): // It takes a token and not a grant, so RFC 6750 applies.
+		if name = "invalid_token"; code == http.StatusForbidden {
+			name = "insufficient_scope"
+		}
+	default:
 		code = http.StatusBadRequest
 	}
-	return code, oauthBody{name, oauthDescription(refused.Message), []codedError{{errorCode, refused.Message}}, refused.Reason}
+	return code, oauthBody{name, wire.Description(refused.Message), []codedError{{errorCode, refused.Message}}, refused.Reason}
 }
 
-// oauthError gives RFC 6749's error and the errorCode: RingCentral's where it has one, and else the reason.
-func oauthError(reason refusal.Reason) (name, errorCode string) {
-	switch reason {
-	case refusal.WrongLogin:
-		return "invalid_grant", "OAU-140"
-	case refusal.TokenExpired:
-		return "invalid_grant", "OAU-210"
-	case refusal.TokenUnknown, refusal.TokenRevoked, refusal.TokenReplayed, refusal.TokenSuspended:
-		return "invalid_grant", "OAU-213"
-	case refusal.GrantUnsupported:
-		return "unsupported_grant_type", "OAU-250"
-	case refusal.GrantNotAllowed:
-		return "unauthorized_client", "OAU-251"
-	case refusal.ClientMissing:
-		return "invalid_client", "OAU-123"
-	case refusal.ClientInvalid:
-		return "invalid_client", "OAU-153"
-	case refusal.RateLimited:
-		return "temporarily_unavailable", "CMN-301"
-	case refusal.Unavailable, refusal.Overloaded, refusal.SpendFailed:
-		return "temporarily_unavailable", string(reason)
-	case refusal.ProofInvalid:
-		return "invalid_dpop_proof", string(reason)
-	case refusal.ScopeNotAllowed:
-		return "invalid_scope", string(reason)
-	case refusal.InvalidArgument, refusal.TooLarge, refusal.NotFound, refusal.PermissionDenied:
-		return "invalid_request", string(reason)
-	default:
-		return "invalid_grant", string(reason)
-	}
-}
-
-// oauthDescription keeps to the characters that RFC 6749 allows in error_description.
-func oauthDescription(message string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '"':
-			return '\''
-		case r < ' ' || r > '~' || r == '\\':
-			return '?'
-		}
-		return r
-	}, message)
-}

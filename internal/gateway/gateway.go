@@ -12,6 +12,8 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/rpc"
 )
 
+const adminPrefix = "/api/admin/"
+
 // api is a set of routes that share a way to read bodies and to refuse.
 type api struct {
 	prefixes  []string
@@ -43,7 +45,7 @@ func apis() []api {
 		{[]string{"/api/account/"}, marshaler{forms: true, zeros: true}, refusePlain, []service{
 			serviceOf(pb.RegisterAccountServiceHandlerClient, pb.NewAccountServiceClient),
 		}},
-		{[]string{"/api/admin/"}, marshaler{zeros: true}, refusePlain, []service{
+		{[]string{adminPrefix}, marshaler{zeros: true}, refusePlain, []service{
 			serviceOf(pb.RegisterCredentialServiceHandlerClient, pb.NewCredentialServiceClient),
 			serviceOf(pb.RegisterServiceTokenServiceHandlerClient, pb.NewServiceTokenServiceClient),
 			serviceOf(pb.RegisterKeyServiceHandlerClient, pb.NewKeyServiceClient),
@@ -76,8 +78,12 @@ func Mount(routes *http.ServeMux, conn *rpc.Local) error {
 				return err
 			}
 		}
+		handler := receive(mux, a.refuse)
+		if a.prefixes[0] != adminPrefix {
+			handler = allowOrigins(conn.API, handler)
+		}
 		for _, prefix := range a.prefixes {
-			routes.Handle(prefix, receive(mux, a.refuse))
+			routes.Handle(prefix, handler)
 		}
 	}
 	return nil

@@ -35,7 +35,7 @@ func receive(next http.Handler, refuse envelope) http.Handler {
 }
 
 func bodyLimit(path string) int64 {
-	if path == "/api/permissions/meta/schema" || (strings.HasPrefix(path, "/api/admin/") && strings.HasSuffix(path, "import")) {
+	if path == "/api/permissions/meta/schema" || (strings.HasPrefix(path, adminPrefix) && strings.HasSuffix(path, "import")) {
 		return rpc.MaxBulkBytes
 	}
 	return rpc.MaxRequestBytes
@@ -67,7 +67,7 @@ func checkQuery(r *http.Request) error {
 	for name := range r.URL.Query() {
 		switch strings.ToLower(name) {
 		case "jwt", "cleanjwt", "factor", "service_jwt", "servicejwt", "password", "client_secret", "request_id",
-			"token", "access_token", "refresh_token", "assertion":
+			"token", "access_token", "refresh_token", "assertion", "otp", "code", "code_verifier", "device_code":
 			return refusal.Newf(refusal.InvalidArgument, "%s is refused in the query string; send it in the body", name)
 		}
 	}

@@ -31,6 +31,7 @@ func (n *Node) Run(ctx context.Context, report func(ready bool)) {
 	every(audit.FlushInterval, time.Minute, "write the audit log", n.Audit.Flush)
 	every(min(n.config.KeyLead, time.Minute), time.Minute, "rotate keys", n.MaintainKeys)
 	every(5*time.Second, time.Minute, "record the use of credentials", n.Credentials.WriteUses)
+	every(10*time.Second, time.Minute, "count activity", n.Sessions.Activity.Flush)
 	every(n.config.PruneInterval, time.Minute, "prune", n.Prune)
 	every(time.Second, time.Second, "check readiness", func(ctx context.Context) error {
 		err := n.CheckReady(ctx)

@@ -32,6 +32,7 @@ type Config struct {
 	PublicURL      string
 	TrustedProxies []netip.Prefix
 	session.Settings
+	AdminTOTP   bool
 	MaxInFlight int
 	// OTLPEndpoint, if set, is the collector of traces.
 	OTLPEndpoint   string
@@ -51,7 +52,8 @@ func Defaults() Config {
 		Data: datadir.Default, Signer: signer.Auto,
 		Settings: session.Settings{
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
-			GrantRate: 60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
+			BrowserTTL: 14 * day,
+			GrantRate:  60, ClientRate: 6000, GuessLimit: 10, AddressGuessLimit: 300,
 		},
 		MaxInFlight: 2000, PruneInterval: time.Minute, AuditRetention: 365 * day, KeyRotation: 90 * day, KeyLead: day, Now: time.Now,
 	}
@@ -74,6 +76,7 @@ func (c *Config) Validate() error {
 	lifetime("access-ttl", c.AccessTTL, token.MaxLifetime)
 	lifetime("handoff-ttl", c.HandoffTTL, token.MaxLifetime)
 	lifetime("refresh-ttl", c.RefreshTTL, token.MaxLifetime)
+	lifetime("browser-ttl", c.BrowserTTL, token.MaxLifetime)
 	lifetime("chain-ttl", c.ChainTTL, 10*365*24*time.Hour)
 	lifetime("audit-retention", c.AuditRetention, 100*365*24*time.Hour)
 	lifetime("key-lead", c.KeyLead, 30*24*time.Hour)

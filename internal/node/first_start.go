@@ -26,7 +26,7 @@ func (n *Node) setUp(ctx context.Context) error {
 		}
 		_, _, err := n.Apps.Create(ctx, account.Settings{
 			Name: "Sallyport", ClientID: "sallyport", Public: true,
-			Grants: []account.Grant{account.GrantPassword, account.GrantRefreshToken, account.GrantJWTBearer},
+			Grants: []account.Grant{account.GrantPassword, account.GrantRefreshToken, account.GrantJWTBearer, account.GrantDeviceCode},
 		}, "")
 		if err != nil {
 			return err

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/keyring"
 )
@@ -25,6 +26,6 @@ func (n *Node) registerMetrics() {
 		}
 		return 0
 	})
-	m.Counter("replays_total", "One-time tokens that were presented again, other than in a race.", func() float64 { return float64(n.Sessions.Replays()) })
+	m.Counter("replays_total", "One-time tokens that were presented again, other than in a race.", func() float64 { return float64(n.Sessions.Activity.Total(activity.Replay)) })
 	m.Counter("audit_dropped_total", "Events that the audit log's queue could not take.", func() float64 { return float64(n.Audit.Dropped()) })
 }

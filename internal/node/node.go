@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/admin"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/change"
@@ -94,11 +95,12 @@ func (n *Node) wire(places place.Finder, engine signer.Engine, logger *slog.Logg
 	api.ServiceTokens = account.NewServiceTokens(n.directory, books, api.Keys)
 	api.Permissions = permission.NewService(n.directory, books)
 	api.Feed = feed.NewHub(n.directory, books.Log) // The last follower: no service hears of what this node does not enforce.
-	api.Admin = &admin.Guard{Log: books.Log, Permissions: api.Permissions, Users: api.Users, Credentials: api.Credentials}
+	api.Admin = &admin.Guard{Log: books.Log, Permissions: api.Permissions, Users: api.Users, Credentials: api.Credentials, RequireTOTP: n.config.AdminTOTP}
 	api.Sessions = &session.Service{
 		Settings: n.config.Settings, Books: books, Ledger: n.ledger, Revoked: n.revoked, Keys: api.Keys, Master: n.master,
 		Users: api.Users, Apps: api.Apps, Credentials: api.Credentials, ServiceTokens: api.ServiceTokens, Permissions: api.Permissions,
 		Hasher: hasher, Limiter: ratelimit.Limiter{Counters: n.ledger}, SecretGuessers: ratelimit.NewBlocklist(now), Places: places,
+		Activity: activity.NewMeter(n.ledger, now), PublicURL: n.config.PublicURL,
 	}
 	n.API = api
 }

@@ -88,17 +88,22 @@ func (h *Hasher) leave(caller string, own *lane) {
 
 // HashNew checks that a password may be set, and returns its hash.
 func (h *Hasher) HashNew(ctx context.Context, password string) (hash string, err error) {
-	if err := CheckSize(password); err != nil {
+	if err := CheckNew(password); err != nil {
 		return "", err
-	}
-	if utf8.RuneCountInString(password) < minChars {
-		return "", refusal.Newf(refusal.InvalidArgument, "a password needs at least %d characters", minChars)
 	}
 	err = h.InTurn(ctx, "new passwords", func(turn Turn) error {
 		hash = turn.Hash(password)
 		return nil
 	})
 	return hash, err
+}
+
+// CheckNew refuses a password that may not be set.
+func CheckNew(password string) error {
+	if utf8.RuneCountInString(password) < minChars {
+		return refusal.Newf(refusal.InvalidArgument, "a password needs at least %d characters", minChars)
+	}
+	return CheckSize(password)
 }
 
 // CheckSize refuses a password past the limit.

@@ -3,6 +3,7 @@ package ratelimit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -48,6 +49,23 @@ func (l Limiter) Spend(ctx context.Context, fn func() error, limits ...Limit) er
 	}
 	return err
 }
+
+// Try runs a guess if every limit has room, and counts it against them only if it is refused. It is counted while it
+// runs, so guesses sent together cannot overshoot.
+func (l Limiter) Try(ctx context.Context, guess func() error, limits ...Limit) (verdict error) {
+	err := l.Spend(ctx, func() error {
+		if verdict = guess(); verdict == nil || refusal.IsFault(verdict) {
+			return errUncounted
+		}
+		return nil
+	}, limits...)
+	if err != nil && !errors.Is(err, errUncounted) {
+		return err
+	}
+	return verdict
+}
+
+var errUncounted = errors.New("this was no wrong guess")
 
 // CheckRoom refuses if one more event would be past any of the limits. It counts nothing.
 func (l Limiter) CheckRoom(ctx context.Context, limits ...Limit) error {

@@ -23,6 +23,16 @@ const (
 	GrantNotAllowed  Reason = "GRANT_NOT_ALLOWED"
 	ScopeNotAllowed  Reason = "SCOPE_NOT_ALLOWED"
 	WrongLogin       Reason = "WRONG_LOGIN"
+	OTPRequired      Reason = "OTP_REQUIRED"
+	OTPWrong         Reason = "OTP_WRONG"
+)
+
+// About a device's request.
+const (
+	DevicePending Reason = "DEVICE_PENDING"
+	DeviceTooFast Reason = "DEVICE_TOO_FAST"
+	DeviceDenied  Reason = "DEVICE_DENIED"
+	DeviceExpired Reason = "DEVICE_EXPIRED"
 )
 
 // About a token.

@@ -154,3 +154,30 @@ http:
     - selector: sallyport.v1.ServiceTokenService.ConfirmServiceToken
       post: /api/admin/v1/applications/{app_id}/service-tokens/{id}/confirm
       body: "*"
+    - selector: sallyport.v1.OAuthService.BeginDevice
+      post: /restapi/oauth/device
+      body: "*"
+    - selector: sallyport.v1.OAuthService.GetUserInfo
+      get: /restapi/oauth/userinfo
+      additional_bindings:
+        - post: /restapi/oauth/userinfo
+    - selector: sallyport.v1.PublicKeyService.GetDiscovery
+      get: /.well-known/openid-configuration
+      additional_bindings:
+        - get: /.well-known/oauth-authorization-server
+    - selector: sallyport.v1.AccountService.GetOwnUser
+      get: /api/account/v1/user
+    - selector: sallyport.v1.AccountService.BeginTotp
+      post: /api/account/v1/totp/begin
+      body: "*"
+    - selector: sallyport.v1.AccountService.EnableTotp
+      post: /api/account/v1/totp/enable
+      body: "*"
+    - selector: sallyport.v1.AccountService.DisableTotp
+      post: /api/account/v1/totp/disable
+      body: "*"
+    - selector: sallyport.v1.UserService.ResetTotp
+      post: /api/admin/v1/users/{uid}/totp/reset
+      body: "*"
+    - selector: sallyport.v1.AuditService.GetActivity
+      get: /api/admin/v1/activity

@@ -14,19 +14,20 @@ import (
 func (a *API) admit(ctx context.Context, request any) error {
 	switch request.(type) {
 	case *pb.LoginRequest, *pb.RefreshRequest, *pb.TemporaryJwtRequest, *pb.SecurityJwtRequest, *pb.RejectJwtRequest,
-		*pb.TokenRequest, *pb.RevokeTokenRequest, *pb.IntrospectRequest,
+		*pb.TokenRequest, *pb.RevokeTokenRequest, *pb.IntrospectRequest, *pb.BeginDeviceRequest, *pb.GetUserInfoRequest,
 		*pb.GetMetaDataRequest, *pb.CheckRequest, *pb.ExplainRequest, *pb.VerifyRequest:
 		return nil // The rules check what these bring.
-	case *pb.GetPublicKeyRequest, *pb.GetJwksRequest:
+	case *pb.GetPublicKeyRequest, *pb.GetJwksRequest, *pb.GetDiscoveryRequest:
 		return nil
-	case *pb.ChangePasswordRequest, *pb.ListOwnSessionsRequest, *pb.EndOwnSessionRequest:
+	case *pb.ChangePasswordRequest, *pb.ListOwnSessionsRequest, *pb.EndOwnSessionRequest,
+		*pb.GetOwnUserRequest, *pb.BeginTotpRequest, *pb.EnableTotpRequest, *pb.DisableTotpRequest:
 		claims, err := a.bearer(ctx, request)
 		if err != nil {
 			return err
 		}
 		return a.Sessions.CheckSelfService(claims)
 	}
-	if ctx.Value(withoutAdminKey{}) != nil {
+	if !ServesAdmin(ctx) {
 		return refusal.New(refusal.NotFound, "the admin API is not served on this port")
 	}
 	claims, err := a.bearer(ctx, request)
@@ -37,7 +38,7 @@ func (a *API) admit(ctx context.Context, request any) error {
 		return refusal.New(refusal.WrongAudience, "the admin API takes only a token for application 1")
 	}
 	if anyOf := a.needs(ctx, claims.User, request); anyOf != nil {
-		return a.Admin.Need(ctx, claims.User, anyOf...)
+		return a.Admin.Need(ctx, claims, anyOf...)
 	}
 	return nil
 }
@@ -67,9 +68,9 @@ func (a *API) needs(ctx context.Context, admin id.User, request any) []string {
 	}
 
 	switch in := request.(type) {
-	case *pb.GetUserRequest, *pb.ListUsersRequest, *pb.ListSessionsRequest, *pb.GetChainRequest, *pb.InspectTokenRequest:
+	case *pb.GetUserRequest, *pb.ListUsersRequest, *pb.ListSessionsRequest, *pb.GetChainRequest, *pb.InspectTokenRequest, *pb.GetActivityRequest:
 		return one(permission.UsersRead)
-	case *pb.CreateUserRequest, *pb.UpdateUserRequest, *pb.SetPasswordRequest, *pb.DeleteUserRequest, *pb.ImportUsersRequest:
+	case *pb.CreateUserRequest, *pb.UpdateUserRequest, *pb.SetPasswordRequest, *pb.DeleteUserRequest, *pb.ImportUsersRequest, *pb.ResetTotpRequest:
 		return one(permission.UsersWrite)
 	case *pb.RevokeRequest:
 		if _, ofApp := in.GetTarget().(*pb.RevokeRequest_AppId); ofApp {

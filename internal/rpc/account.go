@@ -1,10 +1,13 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/session"
 )
 
 type accountServer struct {
@@ -12,9 +15,51 @@ type accountServer struct {
 	*API
 }
 
-func (s accountServer) ChangePassword(ctx context.Context, in *pb.ChangePasswordRequest) (*pb.ChangePasswordResponse, error) {
+func (s accountServer) GetOwnUser(ctx context.Context, _ *pb.GetOwnUserRequest) (*pb.GetOwnUserResponse, error) {
+	user, err := s.Users.Stored(ctx, callOf(ctx).user.User)
+	if err != nil {
+		return nil, err
+	}
+	return &pb.GetOwnUserResponse{User: userMessage(user)}, nil
+}
+
+func reauthentication(ctx context.Context, password, code string) session.Reauthentication {
 	c := callOf(ctx)
-	return &pb.ChangePasswordResponse{}, s.Sessions.ChangePassword(ctx, c.user.User, in.GetCurrentPassword(), in.GetNewPassword(), c.address)
+	return session.Reauthentication{User: c.user.User, Password: password, Code: code, Address: c.address}
+}
+
+func (s accountServer) ChangePassword(ctx context.Context, in *pb.ChangePasswordRequest) (*pb.ChangePasswordResponse, error) {
+	return &pb.ChangePasswordResponse{}, s.Sessions.ChangePassword(ctx, reauthentication(ctx, in.GetCurrentPassword(), in.GetOtp()), in.GetNewPassword())
+}
+
+func (s accountServer) BeginTotp(ctx context.Context, _ *pb.BeginTotpRequest) (*pb.BeginTotpResponse, error) {
+	user, err := s.Users.Get(ctx, callOf(ctx).user.User)
+	if err != nil {
+		return nil, err
+	}
+	seed := account.NewSeed()
+	return &pb.BeginTotpResponse{Secret: seed, Uri: s.SeedURI(user, seed)}, nil
+}
+
+// SeedURI names a TOTP seed, for an authenticator app, after this installation and its user.
+func (a *API) SeedURI(user *account.User, seed string) string {
+	return account.SeedURI(a.SiteName(), cmp.Or(user.Email, user.Phone), seed)
+}
+
+// SiteName is what players know this installation as: the name of application 1.
+func (a *API) SiteName() string { return a.Apps.All()[0].Name }
+
+func (s accountServer) EnableTotp(ctx context.Context, in *pb.EnableTotpRequest) (*pb.EnableTotpResponse, error) {
+	codes, err := s.Sessions.EnableTOTP(ctx, reauthentication(ctx, in.GetPassword(), in.GetOtp()), in.GetSecret())
+	return &pb.EnableTotpResponse{RecoveryCodes: codes}, err
+}
+
+func (s accountServer) DisableTotp(ctx context.Context, in *pb.DisableTotpRequest) (*pb.DisableTotpResponse, error) {
+	user, err := s.Sessions.Reauthenticate(ctx, reauthentication(ctx, in.GetPassword(), in.GetOtp()))
+	if err != nil {
+		return nil, err
+	}
+	return &pb.DisableTotpResponse{}, s.Sessions.DisableTOTP(ctx, user.ID)
 }
 
 func (s accountServer) ListOwnSessions(ctx context.Context, in *pb.ListOwnSessionsRequest) (*pb.ListOwnSessionsResponse, error) {

@@ -84,6 +84,7 @@ func settingsOf(m *pb.Application) account.Settings {
 		HandoffTargets: numbers[id.App](m.GetHandoffTargets()), RevokeOnReplay: m.GetRevokeOnReplay(),
 		AccessTTL: m.GetAccessTokenTtl(), MaxAccessTTL: m.GetMaxAccessTokenTtl(),
 		RefreshTTL: m.GetRefreshTokenTtl(), HandoffTTL: m.GetHandoffTtl(),
+		FirstParty: m.GetFirstParty(), LogoutURIs: m.GetLogoutUris(),
 		RequireDPoP: m.GetRequireDpop(), RefreshGrace: m.GetRefreshGrace(), ExtNames: m.GetExtNames(),
 	}
 }
@@ -95,6 +96,7 @@ func applicationMessage(a *account.Application) *pb.Application {
 		HandoffTargets: numbers[int32](a.HandoffTargets), RevokeOnReplay: a.RevokeOnReplay,
 		AccessTokenTtl: a.AccessTTL, MaxAccessTokenTtl: a.MaxAccessTTL,
 		RefreshTokenTtl: a.RefreshTTL, HandoffTtl: a.HandoffTTL,
+		FirstParty: a.FirstParty, LogoutUris: a.LogoutURIs,
 		RequireDpop: a.RequireDPoP, RefreshGrace: a.RefreshGrace, ExtNames: a.ExtNames,
 		CreateTime: timestamp(a.CreatedAt), Secrets: convert(a.Secrets, secretMessage),
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 )
@@ -32,6 +33,15 @@ func (s auditServer) ListAuditEvents(ctx context.Context, in *pb.ListAuditEvents
 		out.NextPageToken = out.GetEvents()[p.size-1].GetId()
 	}
 	return out, err
+}
+
+func (s auditServer) GetActivity(ctx context.Context, _ *pb.GetActivityRequest) (*pb.GetActivityResponse, error) {
+	day, err := s.Sessions.Activity.LastDay(ctx)
+	return &pb.GetActivityResponse{Periods: convert(day, func(p activity.Period) *pb.ActivityPeriod {
+		return &pb.ActivityPeriod{
+			StartTime: timestamp(p.Start), SignIns: p.Events[activity.SignIn], Handoffs: p.Events[activity.Handoff], Replays: p.Events[activity.Replay],
+		}
+	})}, err
 }
 
 func eventMessage(e audit.Entry) *pb.AuditEvent {

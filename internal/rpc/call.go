@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/peer"
 
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/caller"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/session"
@@ -31,12 +32,40 @@ type (
 	callKey         struct{}
 	httpKey         struct{}
 	withoutAdminKey struct{}
+	replyHeaderKey  struct{}
 )
 
 // WithoutAdmin marks a context in which admin calls are refused.
 func WithoutAdmin(ctx context.Context) context.Context {
 	return context.WithValue(ctx, withoutAdminKey{}, true)
 }
+
+// ServesAdmin reports whether admin calls are taken in a context.
+func ServesAdmin(ctx context.Context) bool { return ctx.Value(withoutAdminKey{}) != true }
+
+// WithAdmin undoes WithoutAdmin, for a page that makes only calls about its own user.
+func WithAdmin(ctx context.Context) context.Context {
+	return context.WithValue(ctx, withoutAdminKey{}, false)
+}
+
+// AllowOriginHeader lets a page of another origin read a reply.
+const AllowOriginHeader = "Access-Control-Allow-Origin"
+
+// WithReplyHeader lets a call withdraw AllowOriginHeader, if the origin turns out not to be its application's.
+func WithReplyHeader(ctx context.Context, header http.Header) context.Context {
+	return context.WithValue(ctx, replyHeaderKey{}, header)
+}
+
+func (a *API) narrowOrigin(ctx context.Context) {
+	if header, ok := ctx.Value(replyHeaderKey{}).(http.Header); ok {
+		if app, err := a.Apps.Get(audit.ActingApp(ctx)); err == nil && !app.HasOrigin(header.Get(AllowOriginHeader)) {
+			header.Del(AllowOriginHeader)
+		}
+	}
+}
+
+// Address is where the call that ctx belongs to came from.
+func Address(ctx context.Context) netip.Addr { return callOf(ctx).address }
 
 // RequestIDHeader carries the id by which a call is found in the log.
 const RequestIDHeader = "X-Request-Id"

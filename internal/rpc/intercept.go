@@ -31,13 +31,7 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 	if !strings.HasPrefix(info.FullMethod, ownMethods) {
 		return handler(ctx, request) // The health service.
 	}
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	err = a.observe(ctx, info.FullMethod, func(ctx context.Context) (err error) {
-		defer a.inFlight.Add(-1)
-		if a.inFlight.Add(1) > int64(a.MaxInFlight) && !strings.HasPrefix(info.FullMethod, ownMethods+"PublicKeyService/") {
-			return &refusal.Error{Reason: refusal.Overloaded, Message: "the server is too busy; try again", Limit: &refusal.Limit{RetryAfter: time.Second}}
-		}
+	err = a.Call(ctx, info.FullMethod, func(ctx context.Context) (err error) {
 		if err := checkSize(ctx, request); err != nil {
 			return err
 		}
@@ -51,6 +45,20 @@ func (a *API) Intercept(ctx context.Context, request any, info *grpc.UnaryServer
 		return nil, err
 	}
 	return reply, nil
+}
+
+// Call runs a unary call, or a page, within the limits on time and load.
+func (a *API) Call(ctx context.Context, method string, run func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	return a.observe(ctx, method, func(ctx context.Context) error {
+		defer a.inFlight.Add(-1)
+		if a.inFlight.Add(1) > int64(a.MaxInFlight) && !strings.HasPrefix(method, ownMethods+"PublicKeyService/") {
+			return &refusal.Error{Reason: refusal.Overloaded, Message: "the server is too busy; try again", Limit: &refusal.Limit{RetryAfter: time.Second}}
+		}
+		defer a.narrowOrigin(ctx)
+		return run(ctx)
+	})
 }
 
 // observe finds out who is calling, runs a call or a stream, logs it, and keeps the cause of a fault from the caller.

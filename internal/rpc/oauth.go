@@ -12,6 +12,11 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/session"
 )
 
+const (
+	jwtBearerGrant  = "urn:ietf:params:oauth:grant-type:jwt-bearer"
+	deviceCodeGrant = "urn:ietf:params:oauth:grant-type:device_code"
+)
+
 type oauthServer struct {
 	pb.UnimplementedOAuthServiceServer
 	*API
@@ -35,7 +40,7 @@ func (s oauthServer) Token(ctx context.Context, in *pb.TokenRequest) (*pb.TokenR
 	}
 	return &pb.TokenResponse{
 		AccessToken: issued.Token, TokenType: tokenType(issued.NeedsProof), ExpiresIn: int32(issued.ExpiresIn),
-		RefreshToken: issued.RefreshToken, RefreshTokenExpiresIn: int32(issued.RefreshExpiresIn),
+		IdToken: issued.IDToken, RefreshToken: issued.RefreshToken, RefreshTokenExpiresIn: int32(issued.RefreshExpiresIn),
 		Scope: new(strings.Join(issued.Scope, " ")), OwnerId: optionalUser(issued.User), EndpointId: in.GetEndpointId(), Factor: issued.Factor,
 	}, nil
 }
@@ -50,10 +55,14 @@ func tokenType(needsProof bool) string {
 func grantOf(in *pb.TokenRequest) (session.Grant, error) {
 	switch grantType := strings.ToLower(strings.TrimSpace(in.GetGrantType())); grantType {
 	case "password":
-		return session.PasswordGrant{Login: in.GetUsername(), Extension: in.GetExtension(), Password: in.GetPassword()}, nil
+		return session.PasswordGrant{Login: in.GetUsername(), Extension: in.GetExtension(), Password: in.GetPassword(), Code: in.GetOtp()}, nil
 	case "refresh_token":
 		return session.RefreshGrant{Token: in.GetRefreshToken(), RequestID: in.GetRequestId()}, nil
-	case "urn:ietf:params:oauth:grant-type:jwt-bearer":
+	case "authorization_code":
+		return session.CodeGrant{Code: in.GetCode(), RedirectURI: in.GetRedirectUri(), Verifier: in.GetCodeVerifier()}, nil
+	case deviceCodeGrant:
+		return session.DeviceGrant{DeviceCode: in.GetDeviceCode()}, nil
+	case jwtBearerGrant:
 		return session.CredentialGrant{Assertion: in.GetAssertion()}, nil
 	case "client_credentials":
 		return session.ClientGrant{}, nil

@@ -20,7 +20,7 @@ func (s ssoServer) Login(ctx context.Context, in *pb.LoginRequest) (*pb.LoginRes
 	}
 	request.FixedIP, request.Ext, request.PermApp = in.GetFixedIp(), in.GetExt(), id.App(in.GetAppPerm())
 	issued, err := s.Sessions.Grant(ctx, request,
-		session.PasswordGrant{Login: in.GetLogin(), Extension: in.GetExtension(), Password: in.GetPassword()})
+		session.PasswordGrant{Login: in.GetLogin(), Extension: in.GetExtension(), Password: in.GetPassword(), Code: in.GetOtp()})
 	if err != nil {
 		return nil, err
 	}

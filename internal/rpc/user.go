@@ -103,6 +103,10 @@ func (s userServer) SetPassword(ctx context.Context, in *pb.SetPasswordRequest) 
 	})
 }
 
+func (s userServer) ResetTotp(ctx context.Context, in *pb.ResetTotpRequest) (*pb.ResetTotpResponse, error) {
+	return &pb.ResetTotpResponse{}, s.over(ctx, in.GetUid(), s.Sessions.DisableTOTP)
+}
+
 func (s userServer) DeleteUser(ctx context.Context, in *pb.DeleteUserRequest) (*pb.DeleteUserResponse, error) {
 	uid, err := id.ParseUser(in.GetUid())
 	if err != nil {
@@ -127,5 +131,6 @@ func userMessage(u *account.User) *pb.User {
 		Prem: u.Premium, Tags: u.Tags, Links: u.Links, OutsideApps: u.OutsideApps,
 		Disabled: u.Disabled, SsoOnly: u.SSOOnly, ServiceAccount: u.ServiceAccount,
 		HasPassword: u.PasswordHash != "", Revision: u.Revision, CreateTime: timestamp(u.CreatedAt),
+		HasTotp: u.HasTOTP(), RecoveryCodes: int32(len(u.Second.Recovery)),
 	}
 }

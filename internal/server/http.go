@@ -2,6 +2,7 @@ package server
 
 import (
 	"crypto/tls"
+	"errors"
 	"log/slog"
 	"net"
 	"net/http"
@@ -10,13 +11,15 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/gateway"
 	"github.com/sallyport-sso/sallyport/internal/rpc"
+	"github.com/sallyport-sso/sallyport/internal/web"
 )
 
 func (s *Server) routes() (http.Handler, error) {
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /healthz", serveAlive)
 	routes.HandleFunc("GET /readyz", s.serveReady)
-	return routes, gateway.Mount(routes, rpc.NewLocal(s.node.API))
+	local := rpc.NewLocal(s.node.API)
+	return routes, errors.Join(gateway.Mount(routes, local), web.Mount(routes, local))
 }
 
 func (s *Server) metricsRoutes() http.Handler {

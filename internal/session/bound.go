@@ -24,6 +24,7 @@ type Issued struct {
 	User  id.User
 	Scope []string
 
+	IDToken          string
 	RefreshToken     string
 	RefreshExpiresIn int64
 }
@@ -85,16 +86,7 @@ func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claim
 	if err != nil {
 		return nil, err
 	}
-	return claims, s.checkCaller(ctx, claims)
-}
-
-// checkCaller is checkLive for the token of whoever is acting, and tells the audit log who that is.
-func (s *Service) checkCaller(ctx context.Context, bound *token.Claims) error {
-	err := s.checkLive(ctx, bound)
-	if err == nil {
-		audit.Identify(ctx, bound.User, bound.OwnApp())
-	}
-	return err
+	return claims, s.checkLive(ctx, claims)
 }
 
 // checkHolder checks all but whether the session lives.
@@ -106,6 +98,7 @@ func (s *Service) checkHolder(ctx context.Context, holder Holder) (*token.Claims
 	if err := claims.CheckFactor(strings.TrimSpace(holder.Factor)); err != nil {
 		return nil, err
 	}
+	audit.Identify(ctx, claims.User, claims.OwnApp())
 	return claims, s.checkBindings(ctx, claims, holder)
 }
 

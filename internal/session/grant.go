@@ -3,11 +3,10 @@ package session
 import (
 	"context"
 	"net/netip"
-	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/id"
-	"github.com/sallyport-sso/sallyport/internal/place"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
@@ -52,6 +51,8 @@ type proven struct {
 	session *Session
 	// repeat means that the session already stands as it should, and the client only lost its reply.
 	repeat bool
+	// nonce goes into the ID token.
+	nonce string
 }
 
 // Grant authenticates the client, runs a grant, and issues tokens within the quotas.
@@ -76,6 +77,9 @@ func (s *Service) Grant(ctx context.Context, request Request, grant Grant) (*Iss
 			issued, err = call.issue(ctx, earned)
 			return err
 		}, call.quotas(earned)...)
+		if err == nil && earned.session != nil && grant.kind() != account.GrantRefreshToken {
+			s.Activity.Count(activity.SignIn)
+		}
 		return issued, err
 	})
 }
@@ -90,71 +94,19 @@ func (c *grantCall) quotas(earned proven) []ratelimit.Limit {
 }
 
 // beginChain returns the root session of a user who has just proved who they are.
-func (c *grantCall) beginChain(user *account.User, auth string) (*Session, error) {
-	scope, err := narrowScope(c.app.Scopes, c.Scope)
-	if err != nil {
-		return nil, err
-	}
-	now := c.Now().Unix()
-	session := &Session{
+func (c *grantCall) beginChain(user *account.User, auth string) (session *Session, err error) {
+	session = c.newChain(user, auth, c.app.ID, c.Address, c.position)
+	session.Scope, err = userScope(c.app, c.Scope)
+	return session, err
+}
+
+func (s *Service) newChain(user *account.User, auth string, app id.App, from netip.Addr, position int64) *Session {
+	now := s.Now().Unix()
+	return &Session{
 		ID: id.NewSession(user.ID),
 		Origin: Origin{
-			User: user.ID, Revision: user.Revision, Auth: auth, Place: c.Places.Of(c.Address), ChainEnds: now + seconds(c.ChainTTL),
+			User: user.ID, Revision: user.Revision, Auth: auth, AuthTime: now, Place: s.Places.Of(from), ChainEnds: now + seconds(s.ChainTTL),
 		},
-		App: c.app.ID, Audience: c.app.ID, Scope: scope, Position: c.position, Address: c.Address, CreatedAt: now,
+		App: app, Audience: app, Position: position, Address: from, CreatedAt: now,
 	}
-	return session, nil
-}
-
-// applyOptions adds to a session what any grant may ask for. What an earlier grant asked for stays.
-func (c *grantCall) applyOptions(session *Session) (err error) {
-	if c.FixedIP {
-		session.FixedIP = narrowNetworks(session.FixedIP, []netip.Prefix{place.Subscriber(c.Address)})
-	}
-	if strings.TrimSpace(c.Ext) != "" {
-		if session.Ext, err = parseExt(c.Ext, c.app); err != nil {
-			return err
-		}
-	}
-	return c.askForPermissions(session, c.PermApp)
-}
-
-// issue signs first and saves last, so that a fault of ours spends nothing.
-func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
-	session, now := earned.session, c.Now().Unix()
-	if session == nil {
-		return c.signServiceToken(now)
-	}
-	if err := c.applyOptions(session); err != nil {
-		return nil, err
-	}
-	if err := c.bind(ctx, session, c.app, c.offer); err != nil {
-		return nil, err
-	}
-	scope, err := narrowScope(common(session.Scope, c.app.Scopes), c.Scope)
-	if err != nil {
-		return nil, err
-	}
-	expiresAt := session.until(now, c.accessTTL(c.app, c.AskedAccessTTL))
-	if earned.repeat {
-		expiresAt = min(expiresAt, session.ExpiresAt)
-	} else {
-		session.Rotation.ExpiresAt = 0
-		if ttl := c.refreshTTL(c.app, c.AskedRefreshTTL); ttl > 0 {
-			session.Rotation.ExpiresAt = session.until(now, ttl)
-		}
-		session.ExpiresAt = max(session.ExpiresAt, expiresAt, session.Rotation.ExpiresAt)
-	}
-	issued, err := c.signBound(ctx, session, c.app, scope, now, expiresAt)
-	if err != nil {
-		return nil, err
-	}
-	if session.Rotation.ExpiresAt > now {
-		issued.RefreshToken = c.formatRefreshToken(refreshToken{session.ID, session.Rotation.Generation, session.Rotation.ExpiresAt})
-		issued.RefreshExpiresIn = session.Rotation.ExpiresAt - now
-	}
-	if earned.repeat {
-		return issued, c.Ledger.Confirm(ctx, session.ID)
-	}
-	return issued, c.save(ctx, session)
 }

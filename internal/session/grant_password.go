@@ -13,6 +13,8 @@ type PasswordGrant struct {
 	Login     string
 	Extension string
 	Password  string
+	// Code is for a user who has TOTP.
+	Code string
 }
 
 func (PasswordGrant) kind() account.Grant { return account.GrantPassword }
@@ -25,6 +27,10 @@ func (g PasswordGrant) prove(ctx context.Context, call *grantCall) (proven, erro
 	if err != nil {
 		return proven{}, err
 	}
-	session, err := call.beginChain(user, authLogin)
+	auth, err := call.checkSecondStep(ctx, user, g.Code)
+	if err != nil {
+		return proven{}, err
+	}
+	session, err := call.beginChain(user, auth)
 	return proven{session: session}, err
 }

@@ -34,7 +34,7 @@ func (g RefreshGrant) prove(ctx context.Context, call *grantCall) (proven, error
 		return proven{}, err
 	}
 	if session.App != call.app.ID {
-		return proven{}, unknownRefreshToken()
+		return proven{}, notGiven()
 	}
 	if err := token.CheckAddress(session.FixedIP, call.Address); err != nil {
 		return proven{}, err
@@ -55,16 +55,12 @@ func (g RefreshGrant) prove(ctx context.Context, call *grantCall) (proven, error
 	case session.Rotation.spentLately(presented.generation, call.Now()):
 		return proven{}, spentRefreshToken()
 	}
-	call.noteReplay(ctx, session, RefreshKind, call.Address)
-	if err := call.revokeSession(ctx, session.ID, "replay"); err != nil {
-		return proven{}, err
-	}
-	return proven{}, refusal.New(refusal.TokenReplayed, "the refresh token was used before, so its session has been revoked")
+	return proven{}, call.revokeReused(ctx, session, RefreshKind)
 }
 
 // loadRefreshToken returns a refresh token, spent or not, that has not expired and whose session lives.
-func (s *Service) loadRefreshToken(ctx context.Context, text string) (refreshToken, *Session, error) {
-	presented, err := s.parseRefreshToken(text)
+func (s *Service) loadRefreshToken(ctx context.Context, text string) (derived, *Session, error) {
+	presented, err := s.parse(refreshPrefix, text)
 	if err != nil {
 		return presented, nil, err
 	}

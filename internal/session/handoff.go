@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/activity"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -150,6 +152,8 @@ func (s *Service) exchange(ctx context.Context, request Exchange, unbound *token
 	} else if err != nil {
 		return nil, err
 	}
+	s.Activity.Count(activity.Handoff)
+	audit.Identify(ctx, session.User, app.ID)
 	return issued, nil
 }
 
@@ -207,9 +211,10 @@ func (s *Service) Reject(ctx context.Context, caller Holder, stolen string) erro
 	if err := s.checkBindings(ctx, bound, caller); err != nil {
 		return err
 	}
-	if err := s.checkCaller(ctx, bound); err != nil {
+	if err := s.checkLive(ctx, bound); err != nil {
 		return err
 	}
+	audit.Identify(ctx, bound.User, bound.OwnApp())
 
 	wrong := refusal.New(refusal.WrongCleanToken, "cleanjwt is not an unbound token of this user that is live or on record as spent")
 	unbound, err := s.Keys.Verify(stolen, token.Unbound)

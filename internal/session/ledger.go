@@ -74,8 +74,9 @@ type Write struct {
 	// ID is random and new for each write.
 	ID      string
 	Session id.Session
-	User    id.User
-	Above   []id.Session
+	// User is zero for a device's request, which has none yet.
+	User  id.User
+	Above []id.Session
 	// Version is the one that was read; 0 creates the record.
 	Version   int64
 	Data      []byte

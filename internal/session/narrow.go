@@ -5,10 +5,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 func splitScope(scope string) []string { return strings.Fields(scope) }
+
+// userScope returns what an application gets of a user by asking. OpenID Connect's scopes must be asked for by name.
+func userScope(app *account.Application, asked string) ([]string, error) {
+	if len(splitScope(asked)) == 0 {
+		return app.Scopes, nil
+	}
+	return narrowScope(app.UserScopes(), asked)
+}
 
 // narrowScope returns the part of what is allowed that was asked for.
 func narrowScope(allowed []string, asked string) ([]string, error) {

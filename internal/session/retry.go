@@ -2,10 +2,10 @@ package session
 
 import (
 	"context"
-	"crypto/subtle"
 	"net/netip"
 	"time"
 
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
@@ -47,13 +47,12 @@ func (s *Service) since(u use) time.Duration { return s.Now().Sub(time.UnixMilli
 
 // isRetry reports whether a call repeats the one that spent a token.
 func (s *Service) isRetry(first use, requestID string) bool {
-	return requestID != "" && s.since(first) <= retryWindow &&
-		subtle.ConstantTimeCompare([]byte(s.newUse(requestID).Request), []byte(first.Request)) == 1
+	return requestID != "" && s.since(first) <= retryWindow && same(s.newUse(requestID).Request, first.Request)
 }
 
 // noteReplay leaves evidence that a session's one-time token came again. Failing to must not hide it from the caller.
 func (s *Service) noteReplay(ctx context.Context, session *Session, kind token.Kind, from netip.Addr) {
-	s.replays.Add(1)
+	s.Activity.Count(activity.Replay)
 	if session.record.Replays.Count >= maxReplaysNoted {
 		return
 	}
@@ -62,6 +61,3 @@ func (s *Service) noteReplay(ctx context.Context, session *Session, kind token.K
 		Action: "token.replay", User: session.User, App: session.App, Target: string(session.ID), After: map[string]token.Kind{"kind": kind},
 	})
 }
-
-// Replays is how many replays this node has met.
-func (s *Service) Replays() int64 { return s.replays.Load() }

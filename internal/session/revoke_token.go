@@ -13,7 +13,7 @@ import (
 // RevokeToken ends the session or the service token that a token stands for, whether or not it has expired, and says what that was.
 func (s *Service) RevokeToken(ctx context.Context, text string) (string, error) {
 	if isRefreshToken(text) {
-		presented, err := s.parseRefreshToken(text)
+		presented, err := s.parse(refreshPrefix, text)
 		if err != nil {
 			return "", err
 		}
@@ -50,7 +50,7 @@ func (s *Service) RevokeAsClient(ctx context.Context, app *account.Application, 
 
 func (s *Service) revokeIfIssuedTo(ctx context.Context, app *account.Application, text string) error {
 	if isRefreshToken(text) {
-		presented, err := s.parseRefreshToken(text)
+		presented, err := s.parse(refreshPrefix, text)
 		if err != nil {
 			return err
 		}

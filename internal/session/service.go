@@ -4,10 +4,10 @@ package session
 import (
 	"cmp"
 	"context"
-	"sync/atomic"
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/password"
@@ -37,8 +37,8 @@ type Service struct {
 	Hasher         *password.Hasher
 	Limiter        ratelimit.Limiter
 	Places         place.Finder
-
-	replays atomic.Int64
+	Activity       *activity.Meter
+	PublicURL      string
 }
 
 // Keys signs and verifies tokens.
@@ -60,6 +60,7 @@ type Settings struct {
 	AccessTTL  time.Duration
 	HandoffTTL time.Duration
 	RefreshTTL time.Duration
+	BrowserTTL time.Duration
 	ChainTTL   time.Duration
 	// GrantRate is per minute, user and application; ClientRate is per minute and application.
 	GrantRate  int
@@ -103,7 +104,7 @@ func (s *Settings) handoffTTL(app *account.Application) int64 {
 
 // longestTTL is the longest life in seconds that anything issued now could have.
 func (s *Service) longestTTL() int64 {
-	longest := seconds(s.UnboundTTL)
+	longest := seconds(max(s.UnboundTTL, s.BrowserTTL))
 	for _, app := range s.Apps.All() {
 		longest = max(longest, s.accessTTL(app, nil), int64(app.MaxAccessTTL), s.refreshTTL(app, nil), s.handoffTTL(app))
 	}

@@ -11,6 +11,7 @@ import (
 // How a chain began: the "auth" claim.
 const (
 	authLogin      = "login"
+	authTwoStep    = "2step"
 	authCredential = "credential"
 )
 
@@ -47,6 +48,13 @@ type Session struct {
 	LastUse  use      `json:"last_use,omitzero"`
 	Rotation rotation `json:"rotation,omitzero"`
 
+	// Agent names the browser that it began in. Consents are a browser's own: the scopes agreed to, by application.
+	Agent    string              `json:"agent,omitempty"`
+	Consents map[id.App][]string `json:"consents,omitempty"`
+	Code     codeTerms           `json:"code,omitzero"`
+	// Device is set in a device's request, which is kept like a session but is none.
+	Device deviceState `json:"device,omitzero"`
+
 	record *Record // as it was read; nil for a new session
 }
 
@@ -55,6 +63,7 @@ type Origin struct {
 	User       id.User        `json:"uid"`
 	Revision   int64          `json:"rev,omitempty"`
 	Auth       string         `json:"auth"`
+	AuthTime   int64          `json:"auth_time"`
 	Place      string         `json:"place"`
 	Credential id.Credential  `json:"cred,omitempty"`
 	FixedIP    []netip.Prefix `json:"fip,omitempty"`

@@ -30,6 +30,8 @@ const (
 	Service Kind = "service"
 	// Generated speaks for an application, and is signed with that application's own key.
 	Generated Kind = "generated"
+	// IDToken is OpenID Connect's, which has no kind.
+	IDToken Kind = ""
 )
 
 const (
@@ -95,6 +97,12 @@ type Claims struct {
 	Permissions []string `json:"perm,omitempty"`
 	PermUntil   int64    `json:"perm_until,omitempty"`
 
+	// Nonce, AuthTime, AuthMethods and Identity are an ID token's.
+	Nonce       string   `json:"nonce,omitempty"`
+	AuthTime    int64    `json:"auth_time,omitempty"`
+	AuthMethods []string `json:"amr,omitempty"`
+	Identity
+
 	Session    id.Session    `json:"sid,omitempty"`
 	Chain      []id.Session  `json:"chain,omitempty"`
 	Via        []string      `json:"via,omitempty"`
@@ -103,6 +111,14 @@ type Claims struct {
 	// Position is how far the change log stood when the session began. It orders the session against the
 	// revocation of an application exactly, which clocks cannot.
 	Position int64 `json:"pos,omitempty"`
+}
+
+// Identity is what OpenID Connect's scopes show of a user.
+type Identity struct {
+	Nickname string `json:"nickname,omitempty"`
+	Locale   string `json:"locale,omitempty"`
+	Email    string `json:"email,omitempty"`
+	Phone    string `json:"phone_number,omitempty"`
 }
 
 // Confirmation is the "cnf" claim of RFC 9449.

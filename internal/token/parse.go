@@ -125,7 +125,7 @@ func (c *Claims) validate(signer id.App, kind Kind) error {
 	switch {
 	case c.Kind != kind:
 		return refusal.Newf(refusal.TokenWrongKind, "a token of kind %q is needed here, not %.20q", kind, c.Kind)
-	case (signer == id.Sallyport) == (kind == Generated) || c.Issuer != signer.String():
+	case (signer == id.Sallyport) == (kind == Generated) || (c.Issuer != signer.String() && kind != IDToken):
 		return refusal.New(refusal.TokenInvalid, "the token's issuer does not own the key that signed it")
 	case c.ExpiresAt <= 0 || c.IssuedAt <= 0:
 		return refusal.New(refusal.TokenInvalid, `the token lacks "exp" or "iat"`)
@@ -157,6 +157,8 @@ func (c *Claims) complete() bool {
 		return c.For > 0 && id.Session(c.ID).Valid() && len(c.Chain) > 0
 	case Service:
 		return c.App > 0 && c.ID != ""
+	case IDToken:
+		return c.Subject != "" && c.Session.Valid()
 	case Generated:
 		return c.Audience != ""
 	default:

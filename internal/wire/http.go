@@ -44,3 +44,4 @@ func Challenge(reason refusal.Reason) string {
 		return `Bearer realm="sallyport", error="invalid_token"`
 	}
 }
+

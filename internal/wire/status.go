@@ -45,11 +45,22 @@ func Code(reason refusal.Reason) codes.Code {
 	case refusal.TooLarge, refusal.RateLimited:
 		return codes.ResourceExhausted
 	case refusal.PermissionDenied, refusal.GrantNotAllowed, refusal.WrongAudience, refusal.AddressNotAllowed,
-		refusal.HandoffNotAllowed, refusal.ChainTooDeep, refusal.WrongTarget, refusal.SelfBan:
+		refusal.HandoffNotAllowed, refusal.ChainTooDeep, refusal.WrongTarget, refusal.SelfBan,
+		refusal.OTPRequired, refusal.OTPWrong, refusal.DevicePending, refusal.DeviceTooFast, refusal.DeviceDenied, refusal.DeviceExpired:
 		return codes.PermissionDenied
 	case refusal.Unavailable, refusal.Overloaded, refusal.SpendFailed:
 		return codes.Unavailable
 	default:
 		return codes.Unauthenticated
 	}
+}
+
+// ReasonOf returns the reason in the error of a call, or empty if it has none.
+func ReasonOf(err error) refusal.Reason {
+	for _, detail := range status.Convert(err).Details() {
+		if info, ok := detail.(*errdetails.ErrorInfo); ok {
+			return refusal.Reason(info.GetReason())
+		}
+	}
+	return ""
 }

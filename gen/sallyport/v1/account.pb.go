@@ -25,8 +25,10 @@ type ChangePasswordRequest struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
 	CurrentPassword string                 `protobuf:"bytes,1,opt,name=current_password,json=currentPassword,proto3" json:"current_password,omitempty"`
 	NewPassword     string                 `protobuf:"bytes,2,opt,name=new_password,json=newPassword,proto3" json:"new_password,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// For a user who has TOTP.
+	Otp           string `protobuf:"bytes,3,opt,name=otp,proto3" json:"otp,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ChangePasswordRequest) Reset() {
@@ -69,6 +71,13 @@ func (x *ChangePasswordRequest) GetCurrentPassword() string {
 func (x *ChangePasswordRequest) GetNewPassword() string {
 	if x != nil {
 		return x.NewPassword
+	}
+	return ""
+}
+
+func (x *ChangePasswordRequest) GetOtp() string {
+	if x != nil {
+		return x.Otp
 	}
 	return ""
 }
@@ -295,14 +304,381 @@ func (*EndOwnSessionResponse) Descriptor() ([]byte, []int) {
 	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{5}
 }
 
+type GetOwnUserRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetOwnUserRequest) Reset() {
+	*x = GetOwnUserRequest{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetOwnUserRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetOwnUserRequest) ProtoMessage() {}
+
+func (x *GetOwnUserRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetOwnUserRequest.ProtoReflect.Descriptor instead.
+func (*GetOwnUserRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{6}
+}
+
+type GetOwnUserResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	User          *User                  `protobuf:"bytes,1,opt,name=user,proto3" json:"user,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetOwnUserResponse) Reset() {
+	*x = GetOwnUserResponse{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetOwnUserResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetOwnUserResponse) ProtoMessage() {}
+
+func (x *GetOwnUserResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetOwnUserResponse.ProtoReflect.Descriptor instead.
+func (*GetOwnUserResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *GetOwnUserResponse) GetUser() *User {
+	if x != nil {
+		return x.User
+	}
+	return nil
+}
+
+type BeginTotpRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BeginTotpRequest) Reset() {
+	*x = BeginTotpRequest{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BeginTotpRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BeginTotpRequest) ProtoMessage() {}
+
+func (x *BeginTotpRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BeginTotpRequest.ProtoReflect.Descriptor instead.
+func (*BeginTotpRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{8}
+}
+
+type BeginTotpResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Base32.
+	Secret string `protobuf:"bytes,1,opt,name=secret,proto3" json:"secret,omitempty"`
+	// The same as an otpauth URI, for a QR code.
+	Uri           string `protobuf:"bytes,2,opt,name=uri,proto3" json:"uri,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BeginTotpResponse) Reset() {
+	*x = BeginTotpResponse{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BeginTotpResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BeginTotpResponse) ProtoMessage() {}
+
+func (x *BeginTotpResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BeginTotpResponse.ProtoReflect.Descriptor instead.
+func (*BeginTotpResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *BeginTotpResponse) GetSecret() string {
+	if x != nil {
+		return x.Secret
+	}
+	return ""
+}
+
+func (x *BeginTotpResponse) GetUri() string {
+	if x != nil {
+		return x.Uri
+	}
+	return ""
+}
+
+type EnableTotpRequest struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Password string                 `protobuf:"bytes,1,opt,name=password,proto3" json:"password,omitempty"`
+	// From BeginTotp.
+	Secret string `protobuf:"bytes,2,opt,name=secret,proto3" json:"secret,omitempty"`
+	// The secret's present code.
+	Otp           string `protobuf:"bytes,3,opt,name=otp,proto3" json:"otp,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EnableTotpRequest) Reset() {
+	*x = EnableTotpRequest{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EnableTotpRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EnableTotpRequest) ProtoMessage() {}
+
+func (x *EnableTotpRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EnableTotpRequest.ProtoReflect.Descriptor instead.
+func (*EnableTotpRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *EnableTotpRequest) GetPassword() string {
+	if x != nil {
+		return x.Password
+	}
+	return ""
+}
+
+func (x *EnableTotpRequest) GetSecret() string {
+	if x != nil {
+		return x.Secret
+	}
+	return ""
+}
+
+func (x *EnableTotpRequest) GetOtp() string {
+	if x != nil {
+		return x.Otp
+	}
+	return ""
+}
+
+type EnableTotpResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Each stands in for a code, once.
+	RecoveryCodes []string `protobuf:"bytes,1,rep,name=recovery_codes,json=recoveryCodes,proto3" json:"recovery_codes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EnableTotpResponse) Reset() {
+	*x = EnableTotpResponse{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EnableTotpResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EnableTotpResponse) ProtoMessage() {}
+
+func (x *EnableTotpResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EnableTotpResponse.ProtoReflect.Descriptor instead.
+func (*EnableTotpResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *EnableTotpResponse) GetRecoveryCodes() []string {
+	if x != nil {
+		return x.RecoveryCodes
+	}
+	return nil
+}
+
+type DisableTotpRequest struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Password string                 `protobuf:"bytes,1,opt,name=password,proto3" json:"password,omitempty"`
+	// A code, or a recovery code.
+	Otp           string `protobuf:"bytes,2,opt,name=otp,proto3" json:"otp,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DisableTotpRequest) Reset() {
+	*x = DisableTotpRequest{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DisableTotpRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DisableTotpRequest) ProtoMessage() {}
+
+func (x *DisableTotpRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DisableTotpRequest.ProtoReflect.Descriptor instead.
+func (*DisableTotpRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *DisableTotpRequest) GetPassword() string {
+	if x != nil {
+		return x.Password
+	}
+	return ""
+}
+
+func (x *DisableTotpRequest) GetOtp() string {
+	if x != nil {
+		return x.Otp
+	}
+	return ""
+}
+
+type DisableTotpResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DisableTotpResponse) Reset() {
+	*x = DisableTotpResponse{}
+	mi := &file_sallyport_v1_account_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DisableTotpResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DisableTotpResponse) ProtoMessage() {}
+
+func (x *DisableTotpResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_account_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DisableTotpResponse.ProtoReflect.Descriptor instead.
+func (*DisableTotpResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_account_proto_rawDescGZIP(), []int{13}
+}
+
 var File_sallyport_v1_account_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_account_proto_rawDesc = "" +
 	"\n" +
-	"\x1asallyport/v1/account.proto\x12\fsallyport.v1\x1a\x1asallyport/v1/session.proto\"e\n" +
+	"\x1asallyport/v1/account.proto\x12\fsallyport.v1\x1a\x1asallyport/v1/session.proto\x1a\x17sallyport/v1/user.proto\"w\n" +
 	"\x15ChangePasswordRequest\x12)\n" +
 	"\x10current_password\x18\x01 \x01(\tR\x0fcurrentPassword\x12!\n" +
-	"\fnew_password\x18\x02 \x01(\tR\vnewPassword\"\x18\n" +
+	"\fnew_password\x18\x02 \x01(\tR\vnewPassword\x12\x10\n" +
+	"\x03otp\x18\x03 \x01(\tR\x03otp\"\x18\n" +
 	"\x16ChangePasswordResponse\"T\n" +
 	"\x16ListOwnSessionsRequest\x12\x1b\n" +
 	"\tpage_size\x18\x01 \x01(\x05R\bpageSize\x12\x1d\n" +
@@ -313,8 +689,31 @@ const file_sallyport_v1_account_proto_rawDesc = "" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"(\n" +
 	"\x14EndOwnSessionRequest\x12\x10\n" +
 	"\x03sid\x18\x01 \x01(\tR\x03sid\"\x17\n" +
-	"\x15EndOwnSessionResponse2\xa7\x02\n" +
-	"\x0eAccountService\x12[\n" +
+	"\x15EndOwnSessionResponse\"\x13\n" +
+	"\x11GetOwnUserRequest\"<\n" +
+	"\x12GetOwnUserResponse\x12&\n" +
+	"\x04user\x18\x01 \x01(\v2\x12.sallyport.v1.UserR\x04user\"\x12\n" +
+	"\x10BeginTotpRequest\"=\n" +
+	"\x11BeginTotpResponse\x12\x16\n" +
+	"\x06secret\x18\x01 \x01(\tR\x06secret\x12\x10\n" +
+	"\x03uri\x18\x02 \x01(\tR\x03uri\"Y\n" +
+	"\x11EnableTotpRequest\x12\x1a\n" +
+	"\bpassword\x18\x01 \x01(\tR\bpassword\x12\x16\n" +
+	"\x06secret\x18\x02 \x01(\tR\x06secret\x12\x10\n" +
+	"\x03otp\x18\x03 \x01(\tR\x03otp\";\n" +
+	"\x12EnableTotpResponse\x12%\n" +
+	"\x0erecovery_codes\x18\x01 \x03(\tR\rrecoveryCodes\"B\n" +
+	"\x12DisableTotpRequest\x12\x1a\n" +
+	"\bpassword\x18\x01 \x01(\tR\bpassword\x12\x10\n" +
+	"\x03otp\x18\x02 \x01(\tR\x03otp\"\x15\n" +
+	"\x13DisableTotpResponse2\xeb\x04\n" +
+	"\x0eAccountService\x12O\n" +
+	"\n" +
+	"GetOwnUser\x12\x1f.sallyport.v1.GetOwnUserRequest\x1a .sallyport.v1.GetOwnUserResponse\x12L\n" +
+	"\tBeginTotp\x12\x1e.sallyport.v1.BeginTotpRequest\x1a\x1f.sallyport.v1.BeginTotpResponse\x12O\n" +
+	"\n" +
+	"EnableTotp\x12\x1f.sallyport.v1.EnableTotpRequest\x1a .sallyport.v1.EnableTotpResponse\x12R\n" +
+	"\vDisableTotp\x12 .sallyport.v1.DisableTotpRequest\x1a!.sallyport.v1.DisableTotpResponse\x12[\n" +
 	"\x0eChangePassword\x12#.sallyport.v1.ChangePasswordRequest\x1a$.sallyport.v1.ChangePasswordResponse\x12^\n" +
 	"\x0fListOwnSessions\x12$.sallyport.v1.ListOwnSessionsRequest\x1a%.sallyport.v1.ListOwnSessionsResponse\x12X\n" +
 	"\rEndOwnSession\x12\".sallyport.v1.EndOwnSessionRequest\x1a#.sallyport.v1.EndOwnSessionResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
@@ -331,7 +730,7 @@ func file_sallyport_v1_account_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_account_proto_rawDescData
 }
 
-var file_sallyport_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_sallyport_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_sallyport_v1_account_proto_goTypes = []any{
 	(*ChangePasswordRequest)(nil),   // 0: sallyport.v1.ChangePasswordRequest
 	(*ChangePasswordResponse)(nil),  // 1: sallyport.v1.ChangePasswordResponse
@@ -339,21 +738,39 @@ var file_sallyport_v1_account_proto_goTypes = []any{
 	(*ListOwnSessionsResponse)(nil), // 3: sallyport.v1.ListOwnSessionsResponse
 	(*EndOwnSessionRequest)(nil),    // 4: sallyport.v1.EndOwnSessionRequest
 	(*EndOwnSessionResponse)(nil),   // 5: sallyport.v1.EndOwnSessionResponse
-	(*Session)(nil),                 // 6: sallyport.v1.Session
+	(*GetOwnUserRequest)(nil),       // 6: sallyport.v1.GetOwnUserRequest
+	(*GetOwnUserResponse)(nil),      // 7: sallyport.v1.GetOwnUserResponse
+	(*BeginTotpRequest)(nil),        // 8: sallyport.v1.BeginTotpRequest
+	(*BeginTotpResponse)(nil),       // 9: sallyport.v1.BeginTotpResponse
+	(*EnableTotpRequest)(nil),       // 10: sallyport.v1.EnableTotpRequest
+	(*EnableTotpResponse)(nil),      // 11: sallyport.v1.EnableTotpResponse
+	(*DisableTotpRequest)(nil),      // 12: sallyport.v1.DisableTotpRequest
+	(*DisableTotpResponse)(nil),     // 13: sallyport.v1.DisableTotpResponse
+	(*Session)(nil),                 // 14: sallyport.v1.Session
+	(*User)(nil),                    // 15: sallyport.v1.User
 }
 var file_sallyport_v1_account_proto_depIdxs = []int32{
-	6, // 0: sallyport.v1.ListOwnSessionsResponse.sessions:type_name -> sallyport.v1.Session
-	0, // 1: sallyport.v1.AccountService.ChangePassword:input_type -> sallyport.v1.ChangePasswordRequest
-	2, // 2: sallyport.v1.AccountService.ListOwnSessions:input_type -> sallyport.v1.ListOwnSessionsRequest
-	4, // 3: sallyport.v1.AccountService.EndOwnSession:input_type -> sallyport.v1.EndOwnSessionRequest
-	1, // 4: sallyport.v1.AccountService.ChangePassword:output_type -> sallyport.v1.ChangePasswordResponse
-	3, // 5: sallyport.v1.AccountService.ListOwnSessions:output_type -> sallyport.v1.ListOwnSessionsResponse
-	5, // 6: sallyport.v1.AccountService.EndOwnSession:output_type -> sallyport.v1.EndOwnSessionResponse
-	4, // [4:7] is the sub-list for method output_type
-	1, // [1:4] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	14, // 0: sallyport.v1.ListOwnSessionsResponse.sessions:type_name -> sallyport.v1.Session
+	15, // 1: sallyport.v1.GetOwnUserResponse.user:type_name -> sallyport.v1.User
+	6,  // 2: sallyport.v1.AccountService.GetOwnUser:input_type -> sallyport.v1.GetOwnUserRequest
+	8,  // 3: sallyport.v1.AccountService.BeginTotp:input_type -> sallyport.v1.BeginTotpRequest
+	10, // 4: sallyport.v1.AccountService.EnableTotp:input_type -> sallyport.v1.EnableTotpRequest
+	12, // 5: sallyport.v1.AccountService.DisableTotp:input_type -> sallyport.v1.DisableTotpRequest
+	0,  // 6: sallyport.v1.AccountService.ChangePassword:input_type -> sallyport.v1.ChangePasswordRequest
+	2,  // 7: sallyport.v1.AccountService.ListOwnSessions:input_type -> sallyport.v1.ListOwnSessionsRequest
+	4,  // 8: sallyport.v1.AccountService.EndOwnSession:input_type -> sallyport.v1.EndOwnSessionRequest
+	7,  // 9: sallyport.v1.AccountService.GetOwnUser:output_type -> sallyport.v1.GetOwnUserResponse
+	9,  // 10: sallyport.v1.AccountService.BeginTotp:output_type -> sallyport.v1.BeginTotpResponse
+	11, // 11: sallyport.v1.AccountService.EnableTotp:output_type -> sallyport.v1.EnableTotpResponse
+	13, // 12: sallyport.v1.AccountService.DisableTotp:output_type -> sallyport.v1.DisableTotpResponse
+	1,  // 13: sallyport.v1.AccountService.ChangePassword:output_type -> sallyport.v1.ChangePasswordResponse
+	3,  // 14: sallyport.v1.AccountService.ListOwnSessions:output_type -> sallyport.v1.ListOwnSessionsResponse
+	5,  // 15: sallyport.v1.AccountService.EndOwnSession:output_type -> sallyport.v1.EndOwnSessionResponse
+	9,  // [9:16] is the sub-list for method output_type
+	2,  // [2:9] is the sub-list for method input_type
+	2,  // [2:2] is the sub-list for extension type_name
+	2,  // [2:2] is the sub-list for extension extendee
+	0,  // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_account_proto_init() }
@@ -362,13 +779,14 @@ func file_sallyport_v1_account_proto_init() {
 		return
 	}
 	file_sallyport_v1_session_proto_init()
+	file_sallyport_v1_user_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_account_proto_rawDesc), len(file_sallyport_v1_account_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -19,6 +19,10 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
+	AccountService_GetOwnUser_FullMethodName      = "/sallyport.v1.AccountService/GetOwnUser"
+	AccountService_BeginTotp_FullMethodName       = "/sallyport.v1.AccountService/BeginTotp"
+	AccountService_EnableTotp_FullMethodName      = "/sallyport.v1.AccountService/EnableTotp"
+	AccountService_DisableTotp_FullMethodName     = "/sallyport.v1.AccountService/DisableTotp"
 	AccountService_ChangePassword_FullMethodName  = "/sallyport.v1.AccountService/ChangePassword"
 	AccountService_ListOwnSessions_FullMethodName = "/sallyport.v1.AccountService/ListOwnSessions"
 	AccountService_EndOwnSession_FullMethodName   = "/sallyport.v1.AccountService/EndOwnSession"
@@ -30,6 +34,14 @@ const (
 //
 // What users do for themselves. Takes a token for application 1, or one from a password sign-in, with its factor.
 type AccountServiceClient interface {
+	// Returns the caller.
+	GetOwnUser(ctx context.Context, in *GetOwnUserRequest, opts ...grpc.CallOption) (*GetOwnUserResponse, error)
+	// Returns a new secret for an authenticator app. Nothing changes until EnableTotp.
+	BeginTotp(ctx context.Context, in *BeginTotpRequest, opts ...grpc.CallOption) (*BeginTotpResponse, error)
+	// Turns TOTP on, and returns recovery codes, once.
+	EnableTotp(ctx context.Context, in *EnableTotpRequest, opts ...grpc.CallOption) (*EnableTotpResponse, error)
+	// Turns TOTP off.
+	DisableTotp(ctx context.Context, in *DisableTotpRequest, opts ...grpc.CallOption) (*DisableTotpResponse, error)
 	// Replaces the caller's password and ends all their sessions, this one too.
 	ChangePassword(ctx context.Context, in *ChangePasswordRequest, opts ...grpc.CallOption) (*ChangePasswordResponse, error)
 	// Lists the caller's sessions by id.
@@ -44,6 +56,46 @@ type accountServiceClient struct {
 
 func NewAccountServiceClient(cc grpc.ClientConnInterface) AccountServiceClient {
 	return &accountServiceClient{cc}
+}
+
+func (c *accountServiceClient) GetOwnUser(ctx context.Context, in *GetOwnUserRequest, opts ...grpc.CallOption) (*GetOwnUserResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetOwnUserResponse)
+	err := c.cc.Invoke(ctx, AccountService_GetOwnUser_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *accountServiceClient) BeginTotp(ctx context.Context, in *BeginTotpRequest, opts ...grpc.CallOption) (*BeginTotpResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(BeginTotpResponse)
+	err := c.cc.Invoke(ctx, AccountService_BeginTotp_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *accountServiceClient) EnableTotp(ctx context.Context, in *EnableTotpRequest, opts ...grpc.CallOption) (*EnableTotpResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EnableTotpResponse)
+	err := c.cc.Invoke(ctx, AccountService_EnableTotp_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *accountServiceClient) DisableTotp(ctx context.Context, in *DisableTotpRequest, opts ...grpc.CallOption) (*DisableTotpResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DisableTotpResponse)
+	err := c.cc.Invoke(ctx, AccountService_DisableTotp_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
 }
 
 func (c *accountServiceClient) ChangePassword(ctx context.Context, in *ChangePasswordRequest, opts ...grpc.CallOption) (*ChangePasswordResponse, error) {
@@ -82,6 +134,14 @@ func (c *accountServiceClient) EndOwnSession(ctx context.Context, in *EndOwnSess
 //
 // What users do for themselves. Takes a token for application 1, or one from a password sign-in, with its factor.
 type AccountServiceServer interface {
+	// Returns the caller.
+	GetOwnUser(context.Context, *GetOwnUserRequest) (*GetOwnUserResponse, error)
+	// Returns a new secret for an authenticator app. Nothing changes until EnableTotp.
+	BeginTotp(context.Context, *BeginTotpRequest) (*BeginTotpResponse, error)
+	// Turns TOTP on, and returns recovery codes, once.
+	EnableTotp(context.Context, *EnableTotpRequest) (*EnableTotpResponse, error)
+	// Turns TOTP off.
+	DisableTotp(context.Context, *DisableTotpRequest) (*DisableTotpResponse, error)
 	// Replaces the caller's password and ends all their sessions, this one too.
 	ChangePassword(context.Context, *ChangePasswordRequest) (*ChangePasswordResponse, error)
 	// Lists the caller's sessions by id.
@@ -98,6 +158,18 @@ type AccountServiceServer interface {
 // pointer dereference when methods are called.
 type UnimplementedAccountServiceServer struct{}
 
+func (UnimplementedAccountServiceServer) GetOwnUser(context.Context, *GetOwnUserRequest) (*GetOwnUserResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetOwnUser not implemented")
+}
+func (UnimplementedAccountServiceServer) BeginTotp(context.Context, *BeginTotpRequest) (*BeginTotpResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method BeginTotp not implemented")
+}
+func (UnimplementedAccountServiceServer) EnableTotp(context.Context, *EnableTotpRequest) (*EnableTotpResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EnableTotp not implemented")
+}
+func (UnimplementedAccountServiceServer) DisableTotp(context.Context, *DisableTotpRequest) (*DisableTotpResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method DisableTotp not implemented")
+}
 func (UnimplementedAccountServiceServer) ChangePassword(context.Context, *ChangePasswordRequest) (*ChangePasswordResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ChangePassword not implemented")
 }
@@ -126,6 +198,78 @@ func RegisterAccountServiceServer(s grpc.ServiceRegistrar, srv AccountServiceSer
 		t.testEmbeddedByValue()
 	}
 	s.RegisterService(&AccountService_ServiceDesc, srv)
+}
+
+func _AccountService_GetOwnUser_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetOwnUserRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AccountServiceServer).GetOwnUser(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AccountService_GetOwnUser_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AccountServiceServer).GetOwnUser(ctx, req.(*GetOwnUserRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AccountService_BeginTotp_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(BeginTotpRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AccountServiceServer).BeginTotp(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AccountService_BeginTotp_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AccountServiceServer).BeginTotp(ctx, req.(*BeginTotpRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AccountService_EnableTotp_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EnableTotpRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AccountServiceServer).EnableTotp(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AccountService_EnableTotp_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AccountServiceServer).EnableTotp(ctx, req.(*EnableTotpRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AccountService_DisableTotp_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(DisableTotpRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AccountServiceServer).DisableTotp(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AccountService_DisableTotp_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AccountServiceServer).DisableTotp(ctx, req.(*DisableTotpRequest))
+	}
+	return interceptor(ctx, in, info, handler)
 }
 
 func _AccountService_ChangePassword_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
@@ -189,6 +333,22 @@ var AccountService_ServiceDesc = grpc.ServiceDesc{
 	ServiceName: "sallyport.v1.AccountService",
 	HandlerType: (*AccountServiceServer)(nil),
 	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "GetOwnUser",
+			Handler:    _AccountService_GetOwnUser_Handler,
+		},
+		{
+			MethodName: "BeginTotp",
+			Handler:    _AccountService_BeginTotp_Handler,
+		},
+		{
+			MethodName: "EnableTotp",
+			Handler:    _AccountService_EnableTotp_Handler,
+		},
+		{
+			MethodName: "DisableTotp",
+			Handler:    _AccountService_DisableTotp_Handler,
+		},
 		{
 			MethodName: "ChangePassword",
 			Handler:    _AccountService_ChangePassword_Handler,

@@ -59,7 +59,11 @@ type Application struct {
 	// Read-only.
 	Secrets []*Secret `protobuf:"bytes,18,rep,name=secrets,proto3" json:"secrets,omitempty"`
 	// Gives a user's token only to a client that proves a key (RFC 9449).
-	RequireDpop   bool `protobuf:"varint,19,opt,name=require_dpop,json=requireDpop,proto3" json:"require_dpop,omitempty"`
+	RequireDpop bool `protobuf:"varint,19,opt,name=require_dpop,json=requireDpop,proto3" json:"require_dpop,omitempty"`
+	// Users are not asked for their consent.
+	FirstParty bool `protobuf:"varint,20,opt,name=first_party,json=firstParty,proto3" json:"first_party,omitempty"`
+	// Where a browser may be sent after signing out, besides the redirect URIs.
+	LogoutUris    []string `protobuf:"bytes,21,rep,name=logout_uris,json=logoutUris,proto3" json:"logout_uris,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -225,6 +229,20 @@ func (x *Application) GetRequireDpop() bool {
 		return x.RequireDpop
 	}
 	return false
+}
+
+func (x *Application) GetFirstParty() bool {
+	if x != nil {
+		return x.FirstParty
+	}
+	return false
+}
+
+func (x *Application) GetLogoutUris() []string {
+	if x != nil {
+		return x.LogoutUris
+	}
+	return nil
 }
 
 // A client secret, without its value.
@@ -962,7 +980,7 @@ var File_sallyport_v1_application_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\n" +
-	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9a\x05\n" +
+	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xdc\x05\n" +
 	"\vApplication\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1b\n" +
@@ -985,7 +1003,11 @@ const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\rrefresh_grace\x18\x10 \x01(\x05R\frefreshGrace\x12\x1b\n" +
 	"\text_names\x18\x11 \x03(\tR\bextNames\x12.\n" +
 	"\asecrets\x18\x12 \x03(\v2\x14.sallyport.v1.SecretR\asecrets\x12!\n" +
-	"\frequire_dpop\x18\x13 \x01(\bR\vrequireDpop\"U\n" +
+	"\frequire_dpop\x18\x13 \x01(\bR\vrequireDpop\x12\x1f\n" +
+	"\vfirst_party\x18\x14 \x01(\bR\n" +
+	"firstParty\x12\x1f\n" +
+	"\vlogout_uris\x18\x15 \x03(\tR\n" +
+	"logoutUris\"U\n" +
 	"\x06Secret\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12;\n" +
 	"\vcreate_time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\n" +

@@ -306,6 +306,155 @@ func (x *ListAuditEventsResponse) GetNextPageToken() string {
 	return ""
 }
 
+type GetActivityRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetActivityRequest) Reset() {
+	*x = GetActivityRequest{}
+	mi := &file_sallyport_v1_audit_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetActivityRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetActivityRequest) ProtoMessage() {}
+
+func (x *GetActivityRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_audit_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetActivityRequest.ProtoReflect.Descriptor instead.
+func (*GetActivityRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_audit_proto_rawDescGZIP(), []int{3}
+}
+
+type ActivityPeriod struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	StartTime     *timestamppb.Timestamp `protobuf:"bytes,1,opt,name=start_time,json=startTime,proto3" json:"start_time,omitempty"`
+	SignIns       int64                  `protobuf:"varint,2,opt,name=sign_ins,json=signIns,proto3" json:"sign_ins,omitempty"`
+	Handoffs      int64                  `protobuf:"varint,3,opt,name=handoffs,proto3" json:"handoffs,omitempty"`
+	Replays       int64                  `protobuf:"varint,4,opt,name=replays,proto3" json:"replays,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ActivityPeriod) Reset() {
+	*x = ActivityPeriod{}
+	mi := &file_sallyport_v1_audit_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ActivityPeriod) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ActivityPeriod) ProtoMessage() {}
+
+func (x *ActivityPeriod) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_audit_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ActivityPeriod.ProtoReflect.Descriptor instead.
+func (*ActivityPeriod) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_audit_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *ActivityPeriod) GetStartTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.StartTime
+	}
+	return nil
+}
+
+func (x *ActivityPeriod) GetSignIns() int64 {
+	if x != nil {
+		return x.SignIns
+	}
+	return 0
+}
+
+func (x *ActivityPeriod) GetHandoffs() int64 {
+	if x != nil {
+		return x.Handoffs
+	}
+	return 0
+}
+
+func (x *ActivityPeriod) GetReplays() int64 {
+	if x != nil {
+		return x.Replays
+	}
+	return 0
+}
+
+type GetActivityResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Oldest first.
+	Periods       []*ActivityPeriod `protobuf:"bytes,1,rep,name=periods,proto3" json:"periods,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetActivityResponse) Reset() {
+	*x = GetActivityResponse{}
+	mi := &file_sallyport_v1_audit_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetActivityResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetActivityResponse) ProtoMessage() {}
+
+func (x *GetActivityResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_audit_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetActivityResponse.ProtoReflect.Descriptor instead.
+func (*GetActivityResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_audit_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *GetActivityResponse) GetPeriods() []*ActivityPeriod {
+	if x != nil {
+		return x.Periods
+	}
+	return nil
+}
+
 var File_sallyport_v1_audit_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_audit_proto_rawDesc = "" +
@@ -338,9 +487,19 @@ const file_sallyport_v1_audit_proto_rawDesc = "" +
 	"\x05until\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\x05until\"s\n" +
 	"\x17ListAuditEventsResponse\x120\n" +
 	"\x06events\x18\x01 \x03(\v2\x18.sallyport.v1.AuditEventR\x06events\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken2n\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\x14\n" +
+	"\x12GetActivityRequest\"\x9c\x01\n" +
+	"\x0eActivityPeriod\x129\n" +
+	"\n" +
+	"start_time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\tstartTime\x12\x19\n" +
+	"\bsign_ins\x18\x02 \x01(\x03R\asignIns\x12\x1a\n" +
+	"\bhandoffs\x18\x03 \x01(\x03R\bhandoffs\x12\x18\n" +
+	"\areplays\x18\x04 \x01(\x03R\areplays\"M\n" +
+	"\x13GetActivityResponse\x126\n" +
+	"\aperiods\x18\x01 \x03(\v2\x1c.sallyport.v1.ActivityPeriodR\aperiods2\xc2\x01\n" +
 	"\fAuditService\x12^\n" +
-	"\x0fListAuditEvents\x12$.sallyport.v1.ListAuditEventsRequest\x1a%.sallyport.v1.ListAuditEventsResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\x0fListAuditEvents\x12$.sallyport.v1.ListAuditEventsRequest\x1a%.sallyport.v1.ListAuditEventsResponse\x12R\n" +
+	"\vGetActivity\x12 .sallyport.v1.GetActivityRequest\x1a!.sallyport.v1.GetActivityResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_audit_proto_rawDescOnce sync.Once
@@ -354,25 +513,32 @@ func file_sallyport_v1_audit_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_audit_proto_rawDescData
 }
 
-var file_sallyport_v1_audit_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_sallyport_v1_audit_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_sallyport_v1_audit_proto_goTypes = []any{
 	(*AuditEvent)(nil),              // 0: sallyport.v1.AuditEvent
 	(*ListAuditEventsRequest)(nil),  // 1: sallyport.v1.ListAuditEventsRequest
 	(*ListAuditEventsResponse)(nil), // 2: sallyport.v1.ListAuditEventsResponse
-	(*timestamppb.Timestamp)(nil),   // 3: google.protobuf.Timestamp
+	(*GetActivityRequest)(nil),      // 3: sallyport.v1.GetActivityRequest
+	(*ActivityPeriod)(nil),          // 4: sallyport.v1.ActivityPeriod
+	(*GetActivityResponse)(nil),     // 5: sallyport.v1.GetActivityResponse
+	(*timestamppb.Timestamp)(nil),   // 6: google.protobuf.Timestamp
 }
 var file_sallyport_v1_audit_proto_depIdxs = []int32{
-	3, // 0: sallyport.v1.AuditEvent.time:type_name -> google.protobuf.Timestamp
-	3, // 1: sallyport.v1.ListAuditEventsRequest.since:type_name -> google.protobuf.Timestamp
-	3, // 2: sallyport.v1.ListAuditEventsRequest.until:type_name -> google.protobuf.Timestamp
+	6, // 0: sallyport.v1.AuditEvent.time:type_name -> google.protobuf.Timestamp
+	6, // 1: sallyport.v1.ListAuditEventsRequest.since:type_name -> google.protobuf.Timestamp
+	6, // 2: sallyport.v1.ListAuditEventsRequest.until:type_name -> google.protobuf.Timestamp
 	0, // 3: sallyport.v1.ListAuditEventsResponse.events:type_name -> sallyport.v1.AuditEvent
-	1, // 4: sallyport.v1.AuditService.ListAuditEvents:input_type -> sallyport.v1.ListAuditEventsRequest
-	2, // 5: sallyport.v1.AuditService.ListAuditEvents:output_type -> sallyport.v1.ListAuditEventsResponse
-	5, // [5:6] is the sub-list for method output_type
-	4, // [4:5] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	6, // 4: sallyport.v1.ActivityPeriod.start_time:type_name -> google.protobuf.Timestamp
+	4, // 5: sallyport.v1.GetActivityResponse.periods:type_name -> sallyport.v1.ActivityPeriod
+	1, // 6: sallyport.v1.AuditService.ListAuditEvents:input_type -> sallyport.v1.ListAuditEventsRequest
+	3, // 7: sallyport.v1.AuditService.GetActivity:input_type -> sallyport.v1.GetActivityRequest
+	2, // 8: sallyport.v1.AuditService.ListAuditEvents:output_type -> sallyport.v1.ListAuditEventsResponse
+	5, // 9: sallyport.v1.AuditService.GetActivity:output_type -> sallyport.v1.GetActivityResponse
+	8, // [8:10] is the sub-list for method output_type
+	6, // [6:8] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_audit_proto_init() }
@@ -386,7 +552,7 @@ func file_sallyport_v1_audit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_audit_proto_rawDesc), len(file_sallyport_v1_audit_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

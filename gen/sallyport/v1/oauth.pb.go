@@ -48,7 +48,14 @@ type TokenRequest struct {
 	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
 	Ext string `protobuf:"bytes,15,opt,name=ext,proto3" json:"ext,omitempty"`
 	// Asks for this application's permissions in the "perm" claim.
-	AppPerm       int32 `protobuf:"varint,16,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
+	AppPerm int32 `protobuf:"varint,16,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
+	// password, for a user who has TOTP: a code, or a recovery code.
+	Otp string `protobuf:"bytes,17,opt,name=otp,proto3" json:"otp,omitempty"`
+	// authorization_code.
+	Code          string `protobuf:"bytes,18,opt,name=code,proto3" json:"code,omitempty"`
+	RedirectUri   string `protobuf:"bytes,19,opt,name=redirect_uri,json=redirectUri,proto3" json:"redirect_uri,omitempty"`
+	CodeVerifier  string `protobuf:"bytes,20,opt,name=code_verifier,json=codeVerifier,proto3" json:"code_verifier,omitempty"`
+	DeviceCode    string `protobuf:"bytes,21,opt,name=device_code,json=deviceCode,proto3" json:"device_code,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -195,6 +202,41 @@ func (x *TokenRequest) GetAppPerm() int32 {
 	return 0
 }
 
+func (x *TokenRequest) GetOtp() string {
+	if x != nil {
+		return x.Otp
+	}
+	return ""
+}
+
+func (x *TokenRequest) GetCode() string {
+	if x != nil {
+		return x.Code
+	}
+	return ""
+}
+
+func (x *TokenRequest) GetRedirectUri() string {
+	if x != nil {
+		return x.RedirectUri
+	}
+	return ""
+}
+
+func (x *TokenRequest) GetCodeVerifier() string {
+	if x != nil {
+		return x.CodeVerifier
+	}
+	return ""
+}
+
+func (x *TokenRequest) GetDeviceCode() string {
+	if x != nil {
+		return x.DeviceCode
+	}
+	return ""
+}
+
 type TokenResponse struct {
 	state                 protoimpl.MessageState `protogen:"open.v1"`
 	AccessToken           string                 `protobuf:"bytes,1,opt,name=access_token,json=accessToken,proto3" json:"access_token,omitempty"`
@@ -204,9 +246,11 @@ type TokenResponse struct {
 	RefreshTokenExpiresIn int32                  `protobuf:"varint,5,opt,name=refresh_token_expires_in,json=refreshTokenExpiresIn,proto3" json:"refresh_token_expires_in,omitempty"`
 	Scope                 *string                `protobuf:"bytes,6,opt,name=scope,proto3,oneof" json:"scope,omitempty"`
 	// The uid; absent for a service token.
-	OwnerId       string `protobuf:"bytes,7,opt,name=owner_id,json=ownerId,proto3" json:"owner_id,omitempty"`
-	EndpointId    string `protobuf:"bytes,8,opt,name=endpoint_id,json=endpointId,proto3" json:"endpoint_id,omitempty"`
-	Factor        string `protobuf:"bytes,9,opt,name=factor,proto3" json:"factor,omitempty"`
+	OwnerId    string `protobuf:"bytes,7,opt,name=owner_id,json=ownerId,proto3" json:"owner_id,omitempty"`
+	EndpointId string `protobuf:"bytes,8,opt,name=endpoint_id,json=endpointId,proto3" json:"endpoint_id,omitempty"`
+	Factor     string `protobuf:"bytes,9,opt,name=factor,proto3" json:"factor,omitempty"`
+	// Present when the scope has "openid".
+	IdToken       string `protobuf:"bytes,10,opt,name=id_token,json=idToken,proto3" json:"id_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -300,6 +344,13 @@ func (x *TokenResponse) GetEndpointId() string {
 func (x *TokenResponse) GetFactor() string {
 	if x != nil {
 		return x.Factor
+	}
+	return ""
+}
+
+func (x *TokenResponse) GetIdToken() string {
+	if x != nil {
+		return x.IdToken
 	}
 	return ""
 }
@@ -691,11 +742,279 @@ func (x *Confirmation) GetJkt() string {
 	return ""
 }
 
+type BeginDeviceRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	ClientId      string                 `protobuf:"bytes,1,opt,name=client_id,json=clientId,proto3" json:"client_id,omitempty"`
+	ClientSecret  string                 `protobuf:"bytes,2,opt,name=client_secret,json=clientSecret,proto3" json:"client_secret,omitempty"`
+	Scope         string                 `protobuf:"bytes,3,opt,name=scope,proto3" json:"scope,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BeginDeviceRequest) Reset() {
+	*x = BeginDeviceRequest{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BeginDeviceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BeginDeviceRequest) ProtoMessage() {}
+
+func (x *BeginDeviceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BeginDeviceRequest.ProtoReflect.Descriptor instead.
+func (*BeginDeviceRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *BeginDeviceRequest) GetClientId() string {
+	if x != nil {
+		return x.ClientId
+	}
+	return ""
+}
+
+func (x *BeginDeviceRequest) GetClientSecret() string {
+	if x != nil {
+		return x.ClientSecret
+	}
+	return ""
+}
+
+func (x *BeginDeviceRequest) GetScope() string {
+	if x != nil {
+		return x.Scope
+	}
+	return ""
+}
+
+type BeginDeviceResponse struct {
+	state                   protoimpl.MessageState `protogen:"open.v1"`
+	DeviceCode              string                 `protobuf:"bytes,1,opt,name=device_code,json=deviceCode,proto3" json:"device_code,omitempty"`
+	UserCode                string                 `protobuf:"bytes,2,opt,name=user_code,json=userCode,proto3" json:"user_code,omitempty"`
+	VerificationUri         string                 `protobuf:"bytes,3,opt,name=verification_uri,json=verificationUri,proto3" json:"verification_uri,omitempty"`
+	VerificationUriComplete string                 `protobuf:"bytes,4,opt,name=verification_uri_complete,json=verificationUriComplete,proto3" json:"verification_uri_complete,omitempty"`
+	// A PNG of verification_uri_complete as a QR code.
+	QrCodeUri     string `protobuf:"bytes,5,opt,name=qr_code_uri,json=qrCodeUri,proto3" json:"qr_code_uri,omitempty"`
+	ExpiresIn     int32  `protobuf:"varint,6,opt,name=expires_in,json=expiresIn,proto3" json:"expires_in,omitempty"`
+	Interval      int32  `protobuf:"varint,7,opt,name=interval,proto3" json:"interval,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BeginDeviceResponse) Reset() {
+	*x = BeginDeviceResponse{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BeginDeviceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BeginDeviceResponse) ProtoMessage() {}
+
+func (x *BeginDeviceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BeginDeviceResponse.ProtoReflect.Descriptor instead.
+func (*BeginDeviceResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *BeginDeviceResponse) GetDeviceCode() string {
+	if x != nil {
+		return x.DeviceCode
+	}
+	return ""
+}
+
+func (x *BeginDeviceResponse) GetUserCode() string {
+	if x != nil {
+		return x.UserCode
+	}
+	return ""
+}
+
+func (x *BeginDeviceResponse) GetVerificationUri() string {
+	if x != nil {
+		return x.VerificationUri
+	}
+	return ""
+}
+
+func (x *BeginDeviceResponse) GetVerificationUriComplete() string {
+	if x != nil {
+		return x.VerificationUriComplete
+	}
+	return ""
+}
+
+func (x *BeginDeviceResponse) GetQrCodeUri() string {
+	if x != nil {
+		return x.QrCodeUri
+	}
+	return ""
+}
+
+func (x *BeginDeviceResponse) GetExpiresIn() int32 {
+	if x != nil {
+		return x.ExpiresIn
+	}
+	return 0
+}
+
+func (x *BeginDeviceResponse) GetInterval() int32 {
+	if x != nil {
+		return x.Interval
+	}
+	return 0
+}
+
+type GetUserInfoRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetUserInfoRequest) Reset() {
+	*x = GetUserInfoRequest{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetUserInfoRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetUserInfoRequest) ProtoMessage() {}
+
+func (x *GetUserInfoRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetUserInfoRequest.ProtoReflect.Descriptor instead.
+func (*GetUserInfoRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{9}
+}
+
+type GetUserInfoResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Sub   string                 `protobuf:"bytes,1,opt,name=sub,proto3" json:"sub,omitempty"`
+	// With the scope "profile".
+	Nickname string `protobuf:"bytes,2,opt,name=nickname,proto3" json:"nickname,omitempty"`
+	Locale   string `protobuf:"bytes,3,opt,name=locale,proto3" json:"locale,omitempty"`
+	// With the scope "email". Sallyport does not verify it.
+	Email string `protobuf:"bytes,4,opt,name=email,proto3" json:"email,omitempty"`
+	// With the scope "phone".
+	PhoneNumber   string `protobuf:"bytes,5,opt,name=phone_number,json=phoneNumber,proto3" json:"phone_number,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetUserInfoResponse) Reset() {
+	*x = GetUserInfoResponse{}
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetUserInfoResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetUserInfoResponse) ProtoMessage() {}
+
+func (x *GetUserInfoResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_oauth_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetUserInfoResponse.ProtoReflect.Descriptor instead.
+func (*GetUserInfoResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_oauth_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *GetUserInfoResponse) GetSub() string {
+	if x != nil {
+		return x.Sub
+	}
+	return ""
+}
+
+func (x *GetUserInfoResponse) GetNickname() string {
+	if x != nil {
+		return x.Nickname
+	}
+	return ""
+}
+
+func (x *GetUserInfoResponse) GetLocale() string {
+	if x != nil {
+		return x.Locale
+	}
+	return ""
+}
+
+func (x *GetUserInfoResponse) GetEmail() string {
+	if x != nil {
+		return x.Email
+	}
+	return ""
+}
+
+func (x *GetUserInfoResponse) GetPhoneNumber() string {
+	if x != nil {
+		return x.PhoneNumber
+	}
+	return ""
+}
+
 var File_sallyport_v1_oauth_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\n" +
-	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\xb1\x04\n" +
+	"\x18sallyport/v1/oauth.proto\x12\fsallyport.v1\"\xc0\x05\n" +
 	"\fTokenRequest\x12\x1d\n" +
 	"\n" +
 	"grant_type\x18\x01 \x01(\tR\tgrantType\x12\x1b\n" +
@@ -716,9 +1035,15 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\n" +
 	"request_id\x18\x0e \x01(\tR\trequestId\x12\x10\n" +
 	"\x03ext\x18\x0f \x01(\tR\x03ext\x12\x19\n" +
-	"\bapp_perm\x18\x10 \x01(\x05R\aappPermB\x13\n" +
+	"\bapp_perm\x18\x10 \x01(\x05R\aappPerm\x12\x10\n" +
+	"\x03otp\x18\x11 \x01(\tR\x03otp\x12\x12\n" +
+	"\x04code\x18\x12 \x01(\tR\x04code\x12!\n" +
+	"\fredirect_uri\x18\x13 \x01(\tR\vredirectUri\x12#\n" +
+	"\rcode_verifier\x18\x14 \x01(\tR\fcodeVerifier\x12\x1f\n" +
+	"\vdevice_code\x18\x15 \x01(\tR\n" +
+	"deviceCodeB\x13\n" +
 	"\x11_access_token_ttlB\x14\n" +
-	"\x12_refresh_token_ttl\"\xc7\x02\n" +
+	"\x12_refresh_token_ttl\"\xe2\x02\n" +
 	"\rTokenResponse\x12!\n" +
 	"\faccess_token\x18\x01 \x01(\tR\vaccessToken\x12\x1d\n" +
 	"\n" +
@@ -731,7 +1056,9 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\bowner_id\x18\a \x01(\tR\aownerId\x12\x1f\n" +
 	"\vendpoint_id\x18\b \x01(\tR\n" +
 	"endpointId\x12\x16\n" +
-	"\x06factor\x18\t \x01(\tR\x06factorB\b\n" +
+	"\x06factor\x18\t \x01(\tR\x06factor\x12\x19\n" +
+	"\bid_token\x18\n" +
+	" \x01(\tR\aidTokenB\b\n" +
 	"\x06_scope\"l\n" +
 	"\x12RevokeTokenRequest\x12\x14\n" +
 	"\x05token\x18\x01 \x01(\tR\x05token\x12\x1b\n" +
@@ -765,12 +1092,35 @@ const file_sallyport_v1_oauth_proto_rawDesc = "" +
 	"\x03cnf\x18\x12 \x01(\v2\x1a.sallyport.v1.ConfirmationR\x03cnfB\t\n" +
 	"\a_active\" \n" +
 	"\fConfirmation\x12\x10\n" +
-	"\x03jkt\x18\x01 \x01(\tR\x03jkt2\xf5\x01\n" +
+	"\x03jkt\x18\x01 \x01(\tR\x03jkt\"l\n" +
+	"\x12BeginDeviceRequest\x12\x1b\n" +
+	"\tclient_id\x18\x01 \x01(\tR\bclientId\x12#\n" +
+	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\x12\x14\n" +
+	"\x05scope\x18\x03 \x01(\tR\x05scope\"\x95\x02\n" +
+	"\x13BeginDeviceResponse\x12\x1f\n" +
+	"\vdevice_code\x18\x01 \x01(\tR\n" +
+	"deviceCode\x12\x1b\n" +
+	"\tuser_code\x18\x02 \x01(\tR\buserCode\x12)\n" +
+	"\x10verification_uri\x18\x03 \x01(\tR\x0fverificationUri\x12:\n" +
+	"\x19verification_uri_complete\x18\x04 \x01(\tR\x17verificationUriComplete\x12\x1e\n" +
+	"\vqr_code_uri\x18\x05 \x01(\tR\tqrCodeUri\x12\x1d\n" +
+	"\n" +
+	"expires_in\x18\x06 \x01(\x05R\texpiresIn\x12\x1a\n" +
+	"\binterval\x18\a \x01(\x05R\binterval\"\x14\n" +
+	"\x12GetUserInfoRequest\"\x94\x01\n" +
+	"\x13GetUserInfoResponse\x12\x10\n" +
+	"\x03sub\x18\x01 \x01(\tR\x03sub\x12\x1a\n" +
+	"\bnickname\x18\x02 \x01(\tR\bnickname\x12\x16\n" +
+	"\x06locale\x18\x03 \x01(\tR\x06locale\x12\x14\n" +
+	"\x05email\x18\x04 \x01(\tR\x05email\x12!\n" +
+	"\fphone_number\x18\x05 \x01(\tR\vphoneNumber2\x9d\x03\n" +
 	"\fOAuthService\x12@\n" +
 	"\x05Token\x12\x1a.sallyport.v1.TokenRequest\x1a\x1b.sallyport.v1.TokenResponse\x12R\n" +
 	"\vRevokeToken\x12 .sallyport.v1.RevokeTokenRequest\x1a!.sallyport.v1.RevokeTokenResponse\x12O\n" +
 	"\n" +
-	"Introspect\x12\x1f.sallyport.v1.IntrospectRequest\x1a .sallyport.v1.IntrospectResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"Introspect\x12\x1f.sallyport.v1.IntrospectRequest\x1a .sallyport.v1.IntrospectResponse\x12R\n" +
+	"\vBeginDevice\x12 .sallyport.v1.BeginDeviceRequest\x1a!.sallyport.v1.BeginDeviceResponse\x12R\n" +
+	"\vGetUserInfo\x12 .sallyport.v1.GetUserInfoRequest\x1a!.sallyport.v1.GetUserInfoResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_oauth_proto_rawDescOnce sync.Once
@@ -784,7 +1134,7 @@ func file_sallyport_v1_oauth_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_oauth_proto_rawDescData
 }
 
-var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_sallyport_v1_oauth_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_sallyport_v1_oauth_proto_goTypes = []any{
 	(*TokenRequest)(nil),        // 0: sallyport.v1.TokenRequest
 	(*TokenResponse)(nil),       // 1: sallyport.v1.TokenResponse
@@ -793,20 +1143,28 @@ var file_sallyport_v1_oauth_proto_goTypes = []any{
 	(*IntrospectRequest)(nil),   // 4: sallyport.v1.IntrospectRequest
 	(*IntrospectResponse)(nil),  // 5: sallyport.v1.IntrospectResponse
 	(*Confirmation)(nil),        // 6: sallyport.v1.Confirmation
+	(*BeginDeviceRequest)(nil),  // 7: sallyport.v1.BeginDeviceRequest
+	(*BeginDeviceResponse)(nil), // 8: sallyport.v1.BeginDeviceResponse
+	(*GetUserInfoRequest)(nil),  // 9: sallyport.v1.GetUserInfoRequest
+	(*GetUserInfoResponse)(nil), // 10: sallyport.v1.GetUserInfoResponse
 }
 var file_sallyport_v1_oauth_proto_depIdxs = []int32{
-	6, // 0: sallyport.v1.IntrospectResponse.cnf:type_name -> sallyport.v1.Confirmation
-	0, // 1: sallyport.v1.OAuthService.Token:input_type -> sallyport.v1.TokenRequest
-	2, // 2: sallyport.v1.OAuthService.RevokeToken:input_type -> sallyport.v1.RevokeTokenRequest
-	4, // 3: sallyport.v1.OAuthService.Introspect:input_type -> sallyport.v1.IntrospectRequest
-	1, // 4: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
-	3, // 5: sallyport.v1.OAuthService.RevokeToken:output_type -> sallyport.v1.RevokeTokenResponse
-	5, // 6: sallyport.v1.OAuthService.Introspect:output_type -> sallyport.v1.IntrospectResponse
-	4, // [4:7] is the sub-list for method output_type
-	1, // [1:4] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	6,  // 0: sallyport.v1.IntrospectResponse.cnf:type_name -> sallyport.v1.Confirmation
+	0,  // 1: sallyport.v1.OAuthService.Token:input_type -> sallyport.v1.TokenRequest
+	2,  // 2: sallyport.v1.OAuthService.RevokeToken:input_type -> sallyport.v1.RevokeTokenRequest
+	4,  // 3: sallyport.v1.OAuthService.Introspect:input_type -> sallyport.v1.IntrospectRequest
+	7,  // 4: sallyport.v1.OAuthService.BeginDevice:input_type -> sallyport.v1.BeginDeviceRequest
+	9,  // 5: sallyport.v1.OAuthService.GetUserInfo:input_type -> sallyport.v1.GetUserInfoRequest
+	1,  // 6: sallyport.v1.OAuthService.Token:output_type -> sallyport.v1.TokenResponse
+	3,  // 7: sallyport.v1.OAuthService.RevokeToken:output_type -> sallyport.v1.RevokeTokenResponse
+	5,  // 8: sallyport.v1.OAuthService.Introspect:output_type -> sallyport.v1.IntrospectResponse
+	8,  // 9: sallyport.v1.OAuthService.BeginDevice:output_type -> sallyport.v1.BeginDeviceResponse
+	10, // 10: sallyport.v1.OAuthService.GetUserInfo:output_type -> sallyport.v1.GetUserInfoResponse
+	6,  // [6:11] is the sub-list for method output_type
+	1,  // [1:6] is the sub-list for method input_type
+	1,  // [1:1] is the sub-list for extension type_name
+	1,  // [1:1] is the sub-list for extension extendee
+	0,  // [0:1] is the sub-list for field type_name
 }
 
 func init() { file_sallyport_v1_oauth_proto_init() }
@@ -823,7 +1181,7 @@ func file_sallyport_v1_oauth_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_oauth_proto_rawDesc), len(file_sallyport_v1_oauth_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -22,6 +22,8 @@ const (
 	OAuthService_Token_FullMethodName       = "/sallyport.v1.OAuthService/Token"
 	OAuthService_RevokeToken_FullMethodName = "/sallyport.v1.OAuthService/RevokeToken"
 	OAuthService_Introspect_FullMethodName  = "/sallyport.v1.OAuthService/Introspect"
+	OAuthService_BeginDevice_FullMethodName = "/sallyport.v1.OAuthService/BeginDevice"
+	OAuthService_GetUserInfo_FullMethodName = "/sallyport.v1.OAuthService/GetUserInfo"
 )
 
 // OAuthServiceClient is the client API for OAuthService service.
@@ -36,6 +38,10 @@ type OAuthServiceClient interface {
 	RevokeToken(ctx context.Context, in *RevokeTokenRequest, opts ...grpc.CallOption) (*RevokeTokenResponse, error)
 	// Says whether a token is live (RFC 7662), to an application that gives its secret or a service token as bearer.
 	Introspect(ctx context.Context, in *IntrospectRequest, opts ...grpc.CallOption) (*IntrospectResponse, error)
+	// Opens a request that a user will answer in a browser elsewhere (RFC 8628).
+	BeginDevice(ctx context.Context, in *BeginDeviceRequest, opts ...grpc.CallOption) (*BeginDeviceResponse, error)
+	// Says who holds the bearer token, which needs the scope "openid".
+	GetUserInfo(ctx context.Context, in *GetUserInfoRequest, opts ...grpc.CallOption) (*GetUserInfoResponse, error)
 }
 
 type oAuthServiceClient struct {
@@ -76,6 +82,26 @@ func (c *oAuthServiceClient) Introspect(ctx context.Context, in *IntrospectReque
 	return out, nil
 }
 
+func (c *oAuthServiceClient) BeginDevice(ctx context.Context, in *BeginDeviceRequest, opts ...grpc.CallOption) (*BeginDeviceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(BeginDeviceResponse)
+	err := c.cc.Invoke(ctx, OAuthService_BeginDevice_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *oAuthServiceClient) GetUserInfo(ctx context.Context, in *GetUserInfoRequest, opts ...grpc.CallOption) (*GetUserInfoResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetUserInfoResponse)
+	err := c.cc.Invoke(ctx, OAuthService_GetUserInfo_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // OAuthServiceServer is the server API for OAuthService service.
 // All implementations must embed UnimplementedOAuthServiceServer
 // for forward compatibility.
@@ -88,6 +114,10 @@ type OAuthServiceServer interface {
 	RevokeToken(context.Context, *RevokeTokenRequest) (*RevokeTokenResponse, error)
 	// Says whether a token is live (RFC 7662), to an application that gives its secret or a service token as bearer.
 	Introspect(context.Context, *IntrospectRequest) (*IntrospectResponse, error)
+	// Opens a request that a user will answer in a browser elsewhere (RFC 8628).
+	BeginDevice(context.Context, *BeginDeviceRequest) (*BeginDeviceResponse, error)
+	// Says who holds the bearer token, which needs the scope "openid".
+	GetUserInfo(context.Context, *GetUserInfoRequest) (*GetUserInfoResponse, error)
 	mustEmbedUnimplementedOAuthServiceServer()
 }
 
@@ -106,6 +136,12 @@ func (UnimplementedOAuthServiceServer) RevokeToken(context.Context, *RevokeToken
 }
 func (UnimplementedOAuthServiceServer) Introspect(context.Context, *IntrospectRequest) (*IntrospectResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Introspect not implemented")
+}
+func (UnimplementedOAuthServiceServer) BeginDevice(context.Context, *BeginDeviceRequest) (*BeginDeviceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method BeginDevice not implemented")
+}
+func (UnimplementedOAuthServiceServer) GetUserInfo(context.Context, *GetUserInfoRequest) (*GetUserInfoResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetUserInfo not implemented")
 }
 func (UnimplementedOAuthServiceServer) mustEmbedUnimplementedOAuthServiceServer() {}
 func (UnimplementedOAuthServiceServer) testEmbeddedByValue()                      {}
@@ -182,6 +218,42 @@ func _OAuthService_Introspect_Handler(srv interface{}, ctx context.Context, dec 
 	return interceptor(ctx, in, info, handler)
 }
 
+func _OAuthService_BeginDevice_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(BeginDeviceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OAuthServiceServer).BeginDevice(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: OAuthService_BeginDevice_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OAuthServiceServer).BeginDevice(ctx, req.(*BeginDeviceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _OAuthService_GetUserInfo_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetUserInfoRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OAuthServiceServer).GetUserInfo(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: OAuthService_GetUserInfo_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OAuthServiceServer).GetUserInfo(ctx, req.(*GetUserInfoRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // OAuthService_ServiceDesc is the grpc.ServiceDesc for OAuthService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -200,6 +272,14 @@ var OAuthService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Introspect",
 			Handler:    _OAuthService_Introspect_Handler,
+		},
+		{
+			MethodName: "BeginDevice",
+			Handler:    _OAuthService_BeginDevice_Handler,
+		},
+		{
+			MethodName: "GetUserInfo",
+			Handler:    _OAuthService_GetUserInfo_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

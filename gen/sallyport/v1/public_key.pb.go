@@ -326,6 +326,254 @@ func (x *GetJwksResponse) GetKeys() []*Jwk {
 	return nil
 }
 
+type GetDiscoveryRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetDiscoveryRequest) Reset() {
+	*x = GetDiscoveryRequest{}
+	mi := &file_sallyport_v1_public_key_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetDiscoveryRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetDiscoveryRequest) ProtoMessage() {}
+
+func (x *GetDiscoveryRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_public_key_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetDiscoveryRequest.ProtoReflect.Descriptor instead.
+func (*GetDiscoveryRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_public_key_proto_rawDescGZIP(), []int{5}
+}
+
+type GetDiscoveryResponse struct {
+	state                                      protoimpl.MessageState `protogen:"open.v1"`
+	Issuer                                     string                 `protobuf:"bytes,1,opt,name=issuer,proto3" json:"issuer,omitempty"`
+	JwksUri                                    string                 `protobuf:"bytes,2,opt,name=jwks_uri,json=jwksUri,proto3" json:"jwks_uri,omitempty"`
+	AuthorizationEndpoint                      string                 `protobuf:"bytes,3,opt,name=authorization_endpoint,json=authorizationEndpoint,proto3" json:"authorization_endpoint,omitempty"`
+	TokenEndpoint                              string                 `protobuf:"bytes,4,opt,name=token_endpoint,json=tokenEndpoint,proto3" json:"token_endpoint,omitempty"`
+	UserinfoEndpoint                           string                 `protobuf:"bytes,5,opt,name=userinfo_endpoint,json=userinfoEndpoint,proto3" json:"userinfo_endpoint,omitempty"`
+	RevocationEndpoint                         string                 `protobuf:"bytes,6,opt,name=revocation_endpoint,json=revocationEndpoint,proto3" json:"revocation_endpoint,omitempty"`
+	IntrospectionEndpoint                      string                 `protobuf:"bytes,7,opt,name=introspection_endpoint,json=introspectionEndpoint,proto3" json:"introspection_endpoint,omitempty"`
+	DeviceAuthorizationEndpoint                string                 `protobuf:"bytes,8,opt,name=device_authorization_endpoint,json=deviceAuthorizationEndpoint,proto3" json:"device_authorization_endpoint,omitempty"`
+	EndSessionEndpoint                         string                 `protobuf:"bytes,9,opt,name=end_session_endpoint,json=endSessionEndpoint,proto3" json:"end_session_endpoint,omitempty"`
+	ScopesSupported                            []string               `protobuf:"bytes,10,rep,name=scopes_supported,json=scopesSupported,proto3" json:"scopes_supported,omitempty"`
+	ResponseTypesSupported                     []string               `protobuf:"bytes,11,rep,name=response_types_supported,json=responseTypesSupported,proto3" json:"response_types_supported,omitempty"`
+	ResponseModesSupported                     []string               `protobuf:"bytes,12,rep,name=response_modes_supported,json=responseModesSupported,proto3" json:"response_modes_supported,omitempty"`
+	GrantTypesSupported                        []string               `protobuf:"bytes,13,rep,name=grant_types_supported,json=grantTypesSupported,proto3" json:"grant_types_supported,omitempty"`
+	SubjectTypesSupported                      []string               `protobuf:"bytes,14,rep,name=subject_types_supported,json=subjectTypesSupported,proto3" json:"subject_types_supported,omitempty"`
+	IdTokenSigningAlgValuesSupported           []string               `protobuf:"bytes,15,rep,name=id_token_signing_alg_values_supported,json=idTokenSigningAlgValuesSupported,proto3" json:"id_token_signing_alg_values_supported,omitempty"`
+	TokenEndpointAuthMethodsSupported          []string               `protobuf:"bytes,16,rep,name=token_endpoint_auth_methods_supported,json=tokenEndpointAuthMethodsSupported,proto3" json:"token_endpoint_auth_methods_supported,omitempty"`
+	CodeChallengeMethodsSupported              []string               `protobuf:"bytes,17,rep,name=code_challenge_methods_supported,json=codeChallengeMethodsSupported,proto3" json:"code_challenge_methods_supported,omitempty"`
+	DpopSigningAlgValuesSupported              []string               `protobuf:"bytes,18,rep,name=dpop_signing_alg_values_supported,json=dpopSigningAlgValuesSupported,proto3" json:"dpop_signing_alg_values_supported,omitempty"`
+	ClaimsSupported                            []string               `protobuf:"bytes,19,rep,name=claims_supported,json=claimsSupported,proto3" json:"claims_supported,omitempty"`
+	PromptValuesSupported                      []string               `protobuf:"bytes,20,rep,name=prompt_values_supported,json=promptValuesSupported,proto3" json:"prompt_values_supported,omitempty"`
+	AuthorizationResponseIssParameterSupported bool                   `protobuf:"varint,21,opt,name=authorization_response_iss_parameter_supported,json=authorizationResponseIssParameterSupported,proto3" json:"authorization_response_iss_parameter_supported,omitempty"`
+	RequestUriParameterSupported               *bool                  `protobuf:"varint,22,opt,name=request_uri_parameter_supported,json=requestUriParameterSupported,proto3,oneof" json:"request_uri_parameter_supported,omitempty"`
+	unknownFields                              protoimpl.UnknownFields
+	sizeCache                                  protoimpl.SizeCache
+}
+
+func (x *GetDiscoveryResponse) Reset() {
+	*x = GetDiscoveryResponse{}
+	mi := &file_sallyport_v1_public_key_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetDiscoveryResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetDiscoveryResponse) ProtoMessage() {}
+
+func (x *GetDiscoveryResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_public_key_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetDiscoveryResponse.ProtoReflect.Descriptor instead.
+func (*GetDiscoveryResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_public_key_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *GetDiscoveryResponse) GetIssuer() string {
+	if x != nil {
+		return x.Issuer
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetJwksUri() string {
+	if x != nil {
+		return x.JwksUri
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetAuthorizationEndpoint() string {
+	if x != nil {
+		return x.AuthorizationEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetTokenEndpoint() string {
+	if x != nil {
+		return x.TokenEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetUserinfoEndpoint() string {
+	if x != nil {
+		return x.UserinfoEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetRevocationEndpoint() string {
+	if x != nil {
+		return x.RevocationEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetIntrospectionEndpoint() string {
+	if x != nil {
+		return x.IntrospectionEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetDeviceAuthorizationEndpoint() string {
+	if x != nil {
+		return x.DeviceAuthorizationEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetEndSessionEndpoint() string {
+	if x != nil {
+		return x.EndSessionEndpoint
+	}
+	return ""
+}
+
+func (x *GetDiscoveryResponse) GetScopesSupported() []string {
+	if x != nil {
+		return x.ScopesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetResponseTypesSupported() []string {
+	if x != nil {
+		return x.ResponseTypesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetResponseModesSupported() []string {
+	if x != nil {
+		return x.ResponseModesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetGrantTypesSupported() []string {
+	if x != nil {
+		return x.GrantTypesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetSubjectTypesSupported() []string {
+	if x != nil {
+		return x.SubjectTypesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetIdTokenSigningAlgValuesSupported() []string {
+	if x != nil {
+		return x.IdTokenSigningAlgValuesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetTokenEndpointAuthMethodsSupported() []string {
+	if x != nil {
+		return x.TokenEndpointAuthMethodsSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetCodeChallengeMethodsSupported() []string {
+	if x != nil {
+		return x.CodeChallengeMethodsSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetDpopSigningAlgValuesSupported() []string {
+	if x != nil {
+		return x.DpopSigningAlgValuesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetClaimsSupported() []string {
+	if x != nil {
+		return x.ClaimsSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetPromptValuesSupported() []string {
+	if x != nil {
+		return x.PromptValuesSupported
+	}
+	return nil
+}
+
+func (x *GetDiscoveryResponse) GetAuthorizationResponseIssParameterSupported() bool {
+	if x != nil {
+		return x.AuthorizationResponseIssParameterSupported
+	}
+	return false
+}
+
+func (x *GetDiscoveryResponse) GetRequestUriParameterSupported() bool {
+	if x != nil && x.RequestUriParameterSupported != nil {
+		return *x.RequestUriParameterSupported
+	}
+	return false
+}
+
 var File_sallyport_v1_public_key_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_public_key_proto_rawDesc = "" +
@@ -350,10 +598,38 @@ const file_sallyport_v1_public_key_proto_rawDesc = "" +
 	"\x03jwk\x18\x06 \x01(\v2\x11.sallyport.v1.JwkR\x03jwk\"\x10\n" +
 	"\x0eGetJwksRequest\"8\n" +
 	"\x0fGetJwksResponse\x12%\n" +
-	"\x04keys\x18\x01 \x03(\v2\x11.sallyport.v1.JwkR\x04keys2\xb1\x01\n" +
+	"\x04keys\x18\x01 \x03(\v2\x11.sallyport.v1.JwkR\x04keys\"\x15\n" +
+	"\x13GetDiscoveryRequest\"\xaa\n" +
+	"\n" +
+	"\x14GetDiscoveryResponse\x12\x16\n" +
+	"\x06issuer\x18\x01 \x01(\tR\x06issuer\x12\x19\n" +
+	"\bjwks_uri\x18\x02 \x01(\tR\ajwksUri\x125\n" +
+	"\x16authorization_endpoint\x18\x03 \x01(\tR\x15authorizationEndpoint\x12%\n" +
+	"\x0etoken_endpoint\x18\x04 \x01(\tR\rtokenEndpoint\x12+\n" +
+	"\x11userinfo_endpoint\x18\x05 \x01(\tR\x10userinfoEndpoint\x12/\n" +
+	"\x13revocation_endpoint\x18\x06 \x01(\tR\x12revocationEndpoint\x125\n" +
+	"\x16introspection_endpoint\x18\a \x01(\tR\x15introspectionEndpoint\x12B\n" +
+	"\x1ddevice_authorization_endpoint\x18\b \x01(\tR\x1bdeviceAuthorizationEndpoint\x120\n" +
+	"\x14end_session_endpoint\x18\t \x01(\tR\x12endSessionEndpoint\x12)\n" +
+	"\x10scopes_supported\x18\n" +
+	" \x03(\tR\x0fscopesSupported\x128\n" +
+	"\x18response_types_supported\x18\v \x03(\tR\x16responseTypesSupported\x128\n" +
+	"\x18response_modes_supported\x18\f \x03(\tR\x16responseModesSupported\x122\n" +
+	"\x15grant_types_supported\x18\r \x03(\tR\x13grantTypesSupported\x126\n" +
+	"\x17subject_types_supported\x18\x0e \x03(\tR\x15subjectTypesSupported\x12O\n" +
+	"%id_token_signing_alg_values_supported\x18\x0f \x03(\tR idTokenSigningAlgValuesSupported\x12P\n" +
+	"%token_endpoint_auth_methods_supported\x18\x10 \x03(\tR!tokenEndpointAuthMethodsSupported\x12G\n" +
+	" code_challenge_methods_supported\x18\x11 \x03(\tR\x1dcodeChallengeMethodsSupported\x12H\n" +
+	"!dpop_signing_alg_values_supported\x18\x12 \x03(\tR\x1ddpopSigningAlgValuesSupported\x12)\n" +
+	"\x10claims_supported\x18\x13 \x03(\tR\x0fclaimsSupported\x126\n" +
+	"\x17prompt_values_supported\x18\x14 \x03(\tR\x15promptValuesSupported\x12b\n" +
+	".authorization_response_iss_parameter_supported\x18\x15 \x01(\bR*authorizationResponseIssParameterSupported\x12J\n" +
+	"\x1frequest_uri_parameter_supported\x18\x16 \x01(\bH\x00R\x1crequestUriParameterSupported\x88\x01\x01B\"\n" +
+	" _request_uri_parameter_supported2\x88\x02\n" +
 	"\x10PublicKeyService\x12U\n" +
 	"\fGetPublicKey\x12!.sallyport.v1.GetPublicKeyRequest\x1a\".sallyport.v1.GetPublicKeyResponse\x12F\n" +
-	"\aGetJwks\x12\x1c.sallyport.v1.GetJwksRequest\x1a\x1d.sallyport.v1.GetJwksResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
+	"\aGetJwks\x12\x1c.sallyport.v1.GetJwksRequest\x1a\x1d.sallyport.v1.GetJwksResponse\x12U\n" +
+	"\fGetDiscovery\x12!.sallyport.v1.GetDiscoveryRequest\x1a\".sallyport.v1.GetDiscoveryResponseBAZ?github.com/sallyport-sso/sallyport/gen/sallyport/v1;sallyportv1b\x06proto3"
 
 var (
 	file_sallyport_v1_public_key_proto_rawDescOnce sync.Once
@@ -367,23 +643,27 @@ func file_sallyport_v1_public_key_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_public_key_proto_rawDescData
 }
 
-var file_sallyport_v1_public_key_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_sallyport_v1_public_key_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_sallyport_v1_public_key_proto_goTypes = []any{
 	(*Jwk)(nil),                  // 0: sallyport.v1.Jwk
 	(*GetPublicKeyRequest)(nil),  // 1: sallyport.v1.GetPublicKeyRequest
 	(*GetPublicKeyResponse)(nil), // 2: sallyport.v1.GetPublicKeyResponse
 	(*GetJwksRequest)(nil),       // 3: sallyport.v1.GetJwksRequest
 	(*GetJwksResponse)(nil),      // 4: sallyport.v1.GetJwksResponse
+	(*GetDiscoveryRequest)(nil),  // 5: sallyport.v1.GetDiscoveryRequest
+	(*GetDiscoveryResponse)(nil), // 6: sallyport.v1.GetDiscoveryResponse
 }
 var file_sallyport_v1_public_key_proto_depIdxs = []int32{
 	0, // 0: sallyport.v1.GetPublicKeyResponse.jwk:type_name -> sallyport.v1.Jwk
 	0, // 1: sallyport.v1.GetJwksResponse.keys:type_name -> sallyport.v1.Jwk
 	1, // 2: sallyport.v1.PublicKeyService.GetPublicKey:input_type -> sallyport.v1.GetPublicKeyRequest
 	3, // 3: sallyport.v1.PublicKeyService.GetJwks:input_type -> sallyport.v1.GetJwksRequest
-	2, // 4: sallyport.v1.PublicKeyService.GetPublicKey:output_type -> sallyport.v1.GetPublicKeyResponse
-	4, // 5: sallyport.v1.PublicKeyService.GetJwks:output_type -> sallyport.v1.GetJwksResponse
-	4, // [4:6] is the sub-list for method output_type
-	2, // [2:4] is the sub-list for method input_type
+	5, // 4: sallyport.v1.PublicKeyService.GetDiscovery:input_type -> sallyport.v1.GetDiscoveryRequest
+	2, // 5: sallyport.v1.PublicKeyService.GetPublicKey:output_type -> sallyport.v1.GetPublicKeyResponse
+	4, // 6: sallyport.v1.PublicKeyService.GetJwks:output_type -> sallyport.v1.GetJwksResponse
+	6, // 7: sallyport.v1.PublicKeyService.GetDiscovery:output_type -> sallyport.v1.GetDiscoveryResponse
+	5, // [5:8] is the sub-list for method output_type
+	2, // [2:5] is the sub-list for method input_type
 	2, // [2:2] is the sub-list for extension type_name
 	2, // [2:2] is the sub-list for extension extendee
 	0, // [0:2] is the sub-list for field type_name
@@ -394,13 +674,14 @@ func file_sallyport_v1_public_key_proto_init() {
 	if File_sallyport_v1_public_key_proto != nil {
 		return
 	}
+	file_sallyport_v1_public_key_proto_msgTypes[6].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_public_key_proto_rawDesc), len(file_sallyport_v1_public_key_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

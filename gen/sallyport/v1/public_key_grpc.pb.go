@@ -21,6 +21,7 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	PublicKeyService_GetPublicKey_FullMethodName = "/sallyport.v1.PublicKeyService/GetPublicKey"
 	PublicKeyService_GetJwks_FullMethodName      = "/sallyport.v1.PublicKeyService/GetJwks"
+	PublicKeyService_GetDiscovery_FullMethodName = "/sallyport.v1.PublicKeyService/GetDiscovery"
 )
 
 // PublicKeyServiceClient is the client API for PublicKeyService service.
@@ -33,6 +34,8 @@ type PublicKeyServiceClient interface {
 	GetPublicKey(ctx context.Context, in *GetPublicKeyRequest, opts ...grpc.CallOption) (*GetPublicKeyResponse, error)
 	// Returns every published signing key of Sallyport's own as a JWK Set.
 	GetJwks(ctx context.Context, in *GetJwksRequest, opts ...grpc.CallOption) (*GetJwksResponse, error)
+	// Returns the OpenID Connect discovery document.
+	GetDiscovery(ctx context.Context, in *GetDiscoveryRequest, opts ...grpc.CallOption) (*GetDiscoveryResponse, error)
 }
 
 type publicKeyServiceClient struct {
@@ -63,6 +66,16 @@ func (c *publicKeyServiceClient) GetJwks(ctx context.Context, in *GetJwksRequest
 	return out, nil
 }
 
+func (c *publicKeyServiceClient) GetDiscovery(ctx context.Context, in *GetDiscoveryRequest, opts ...grpc.CallOption) (*GetDiscoveryResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetDiscoveryResponse)
+	err := c.cc.Invoke(ctx, PublicKeyService_GetDiscovery_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PublicKeyServiceServer is the server API for PublicKeyService service.
 // All implementations must embed UnimplementedPublicKeyServiceServer
 // for forward compatibility.
@@ -73,6 +86,8 @@ type PublicKeyServiceServer interface {
 	GetPublicKey(context.Context, *GetPublicKeyRequest) (*GetPublicKeyResponse, error)
 	// Returns every published signing key of Sallyport's own as a JWK Set.
 	GetJwks(context.Context, *GetJwksRequest) (*GetJwksResponse, error)
+	// Returns the OpenID Connect discovery document.
+	GetDiscovery(context.Context, *GetDiscoveryRequest) (*GetDiscoveryResponse, error)
 	mustEmbedUnimplementedPublicKeyServiceServer()
 }
 
@@ -88,6 +103,9 @@ func (UnimplementedPublicKeyServiceServer) GetPublicKey(context.Context, *GetPub
 }
 func (UnimplementedPublicKeyServiceServer) GetJwks(context.Context, *GetJwksRequest) (*GetJwksResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetJwks not implemented")
+}
+func (UnimplementedPublicKeyServiceServer) GetDiscovery(context.Context, *GetDiscoveryRequest) (*GetDiscoveryResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetDiscovery not implemented")
 }
 func (UnimplementedPublicKeyServiceServer) mustEmbedUnimplementedPublicKeyServiceServer() {}
 func (UnimplementedPublicKeyServiceServer) testEmbeddedByValue()                          {}
@@ -146,6 +164,24 @@ func _PublicKeyService_GetJwks_Handler(srv interface{}, ctx context.Context, dec
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PublicKeyService_GetDiscovery_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetDiscoveryRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PublicKeyServiceServer).GetDiscovery(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PublicKeyService_GetDiscovery_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PublicKeyServiceServer).GetDiscovery(ctx, req.(*GetDiscoveryRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // PublicKeyService_ServiceDesc is the grpc.ServiceDesc for PublicKeyService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -160,6 +196,10 @@ var PublicKeyService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "GetJwks",
 			Handler:    _PublicKeyService_GetJwks_Handler,
+		},
+		{
+			MethodName: "GetDiscovery",
+			Handler:    _PublicKeyService_GetDiscovery_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

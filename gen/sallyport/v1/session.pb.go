@@ -32,7 +32,7 @@ type Session struct {
 	// 0 when the handoff named no application.
 	AppId   int32  `protobuf:"varint,4,opt,name=app_id,json=appId,proto3" json:"app_id,omitempty"`
 	AppName string `protobuf:"bytes,5,opt,name=app_name,json=appName,proto3" json:"app_name,omitempty"`
-	// "live", "pending" (an unbound token not yet exchanged), "expired" or "revoked".
+	// "live", "pending" (an unbound token or a code not yet used), "expired" or "revoked".
 	State string `protobuf:"bytes,6,opt,name=state,proto3" json:"state,omitempty"`
 	// How the chain began: "login", "2step" or "credential".
 	Auth string `protobuf:"bytes,7,opt,name=auth,proto3" json:"auth,omitempty"`
@@ -44,8 +44,10 @@ type Session struct {
 	Replays           int32                  `protobuf:"varint,11,opt,name=replays,proto3" json:"replays,omitempty"`
 	LastReplayAddress string                 `protobuf:"bytes,12,opt,name=last_replay_address,json=lastReplayAddress,proto3" json:"last_replay_address,omitempty"`
 	LastReplayTime    *timestamppb.Timestamp `protobuf:"bytes,13,opt,name=last_replay_time,json=lastReplayTime,proto3" json:"last_replay_time,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// Such as "Firefox on Linux", for a session that began in a browser.
+	Agent         string `protobuf:"bytes,14,opt,name=agent,proto3" json:"agent,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Session) Reset() {
@@ -167,6 +169,13 @@ func (x *Session) GetLastReplayTime() *timestamppb.Timestamp {
 		return x.LastReplayTime
 	}
 	return nil
+}
+
+func (x *Session) GetAgent() string {
+	if x != nil {
+		return x.Agent
+	}
+	return ""
 }
 
 type RevokeRequest struct {
@@ -662,7 +671,7 @@ var File_sallyport_v1_session_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_session_proto_rawDesc = "" +
 	"\n" +
-	"\x1asallyport/v1/session.proto\x12\fsallyport.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xcc\x03\n" +
+	"\x1asallyport/v1/session.proto\x12\fsallyport.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe2\x03\n" +
 	"\aSession\x12\x10\n" +
 	"\x03sid\x18\x01 \x01(\tR\x03sid\x12\x1d\n" +
 	"\n" +
@@ -680,7 +689,8 @@ const file_sallyport_v1_session_proto_rawDesc = "" +
 	"expireTime\x12\x18\n" +
 	"\areplays\x18\v \x01(\x05R\areplays\x12.\n" +
 	"\x13last_replay_address\x18\f \x01(\tR\x11lastReplayAddress\x12D\n" +
-	"\x10last_replay_time\x18\r \x01(\v2\x1a.google.protobuf.TimestampR\x0elastReplayTime\"r\n" +
+	"\x10last_replay_time\x18\r \x01(\v2\x1a.google.protobuf.TimestampR\x0elastReplayTime\x12\x14\n" +
+	"\x05agent\x18\x0e \x01(\tR\x05agent\"r\n" +
 	"\rRevokeRequest\x12\x12\n" +
 	"\x03uid\x18\x01 \x01(\tH\x00R\x03uid\x12\x12\n" +
 	"\x03sid\x18\x02 \x01(\tH\x00R\x03sid\x12\x17\n" +

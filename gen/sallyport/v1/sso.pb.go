@@ -36,7 +36,9 @@ type LoginRequest struct {
 	// A JSON object of custom values for the "ext" claim. Needs the client secret, and names on the application's list.
 	Ext string `protobuf:"bytes,7,opt,name=ext,proto3" json:"ext,omitempty"`
 	// Asks for this application's permissions in the "perm" claim.
-	AppPerm       int32 `protobuf:"varint,8,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
+	AppPerm int32 `protobuf:"varint,8,opt,name=app_perm,json=appPerm,proto3" json:"app_perm,omitempty"`
+	// For a user who has TOTP: a code, or a recovery code.
+	Otp           string `protobuf:"bytes,9,opt,name=otp,proto3" json:"otp,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -125,6 +127,13 @@ func (x *LoginRequest) GetAppPerm() int32 {
 		return x.AppPerm
 	}
 	return 0
+}
+
+func (x *LoginRequest) GetOtp() string {
+	if x != nil {
+		return x.Otp
+	}
+	return ""
 }
 
 type LoginResponse struct {
@@ -733,7 +742,7 @@ var File_sallyport_v1_sso_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\n" +
-	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xe8\x01\n" +
+	"\x16sallyport/v1/sso.proto\x12\fsallyport.v1\"\xfa\x01\n" +
 	"\fLoginRequest\x12\x1b\n" +
 	"\tclient_id\x18\x01 \x01(\tR\bclientId\x12#\n" +
 	"\rclient_secret\x18\x02 \x01(\tR\fclientSecret\x12\x14\n" +
@@ -742,7 +751,8 @@ const file_sallyport_v1_sso_proto_rawDesc = "" +
 	"\textension\x18\x05 \x01(\tR\textension\x12\x19\n" +
 	"\bfixed_ip\x18\x06 \x01(\bR\afixedIp\x12\x10\n" +
 	"\x03ext\x18\a \x01(\tR\x03ext\x12\x19\n" +
-	"\bapp_perm\x18\b \x01(\x05R\aappPerm\"\xa7\x01\n" +
+	"\bapp_perm\x18\b \x01(\x05R\aappPerm\x12\x10\n" +
+	"\x03otp\x18\t \x01(\tR\x03otp\"\xa7\x01\n" +
 	"\rLoginResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\tR\x06status\x12\x10\n" +
 	"\x03jwt\x18\x02 \x01(\tR\x03jwt\x12\x16\n" +

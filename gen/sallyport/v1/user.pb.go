@@ -53,7 +53,11 @@ type User struct {
 	// Read-only; the "rev" claim.
 	Revision int64 `protobuf:"varint,16,opt,name=revision,proto3" json:"revision,omitempty"`
 	// Read-only.
-	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,17,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	CreateTime *timestamppb.Timestamp `protobuf:"bytes,17,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
+	// Read-only.
+	HasTotp bool `protobuf:"varint,18,opt,name=has_totp,json=hasTotp,proto3" json:"has_totp,omitempty"`
+	// Read-only; how many are left.
+	RecoveryCodes int32 `protobuf:"varint,19,opt,name=recovery_codes,json=recoveryCodes,proto3" json:"recovery_codes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -205,6 +209,20 @@ func (x *User) GetCreateTime() *timestamppb.Timestamp {
 		return x.CreateTime
 	}
 	return nil
+}
+
+func (x *User) GetHasTotp() bool {
+	if x != nil {
+		return x.HasTotp
+	}
+	return false
+}
+
+func (x *User) GetRecoveryCodes() int32 {
+	if x != nil {
+		return x.RecoveryCodes
+	}
+	return 0
 }
 
 type CreateUserRequest struct {
@@ -699,6 +717,86 @@ func (*SetPasswordResponse) Descriptor() ([]byte, []int) {
 	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{10}
 }
 
+type ResetTotpRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Uid           string                 `protobuf:"bytes,1,opt,name=uid,proto3" json:"uid,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ResetTotpRequest) Reset() {
+	*x = ResetTotpRequest{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ResetTotpRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ResetTotpRequest) ProtoMessage() {}
+
+func (x *ResetTotpRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ResetTotpRequest.ProtoReflect.Descriptor instead.
+func (*ResetTotpRequest) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *ResetTotpRequest) GetUid() string {
+	if x != nil {
+		return x.Uid
+	}
+	return ""
+}
+
+type ResetTotpResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ResetTotpResponse) Reset() {
+	*x = ResetTotpResponse{}
+	mi := &file_sallyport_v1_user_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ResetTotpResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ResetTotpResponse) ProtoMessage() {}
+
+func (x *ResetTotpResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_sallyport_v1_user_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ResetTotpResponse.ProtoReflect.Descriptor instead.
+func (*ResetTotpResponse) Descriptor() ([]byte, []int) {
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{12}
+}
+
 type DeleteUserRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Uid           string                 `protobuf:"bytes,1,opt,name=uid,proto3" json:"uid,omitempty"`
@@ -708,7 +806,7 @@ type DeleteUserRequest struct {
 
 func (x *DeleteUserRequest) Reset() {
 	*x = DeleteUserRequest{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[11]
+	mi := &file_sallyport_v1_user_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -720,7 +818,7 @@ func (x *DeleteUserRequest) String() string {
 func (*DeleteUserRequest) ProtoMessage() {}
 
 func (x *DeleteUserRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[11]
+	mi := &file_sallyport_v1_user_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -733,7 +831,7 @@ func (x *DeleteUserRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteUserRequest.ProtoReflect.Descriptor instead.
 func (*DeleteUserRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{11}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *DeleteUserRequest) GetUid() string {
@@ -751,7 +849,7 @@ type DeleteUserResponse struct {
 
 func (x *DeleteUserResponse) Reset() {
 	*x = DeleteUserResponse{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[12]
+	mi := &file_sallyport_v1_user_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -763,7 +861,7 @@ func (x *DeleteUserResponse) String() string {
 func (*DeleteUserResponse) ProtoMessage() {}
 
 func (x *DeleteUserResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[12]
+	mi := &file_sallyport_v1_user_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -776,7 +874,7 @@ func (x *DeleteUserResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteUserResponse.ProtoReflect.Descriptor instead.
 func (*DeleteUserResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{12}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{14}
 }
 
 // A user on the way in or out. An import takes uid and create_time too, if they are given.
@@ -790,7 +888,7 @@ type PortableUser struct {
 
 func (x *PortableUser) Reset() {
 	*x = PortableUser{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[13]
+	mi := &file_sallyport_v1_user_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -802,7 +900,7 @@ func (x *PortableUser) String() string {
 func (*PortableUser) ProtoMessage() {}
 
 func (x *PortableUser) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[13]
+	mi := &file_sallyport_v1_user_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -815,7 +913,7 @@ func (x *PortableUser) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PortableUser.ProtoReflect.Descriptor instead.
 func (*PortableUser) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{13}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *PortableUser) GetUser() *User {
@@ -844,7 +942,7 @@ type ImportUsersRequest struct {
 
 func (x *ImportUsersRequest) Reset() {
 	*x = ImportUsersRequest{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[14]
+	mi := &file_sallyport_v1_user_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -856,7 +954,7 @@ func (x *ImportUsersRequest) String() string {
 func (*ImportUsersRequest) ProtoMessage() {}
 
 func (x *ImportUsersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[14]
+	mi := &file_sallyport_v1_user_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -869,7 +967,7 @@ func (x *ImportUsersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportUsersRequest.ProtoReflect.Descriptor instead.
 func (*ImportUsersRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{14}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ImportUsersRequest) GetUsers() []*PortableUser {
@@ -906,7 +1004,7 @@ type ImportUsersResponse struct {
 
 func (x *ImportUsersResponse) Reset() {
 	*x = ImportUsersResponse{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[15]
+	mi := &file_sallyport_v1_user_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -918,7 +1016,7 @@ func (x *ImportUsersResponse) String() string {
 func (*ImportUsersResponse) ProtoMessage() {}
 
 func (x *ImportUsersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[15]
+	mi := &file_sallyport_v1_user_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -931,7 +1029,7 @@ func (x *ImportUsersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportUsersResponse.ProtoReflect.Descriptor instead.
 func (*ImportUsersResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{15}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *ImportUsersResponse) GetCreated() int32 {
@@ -966,7 +1064,7 @@ type ExportUsersRequest struct {
 
 func (x *ExportUsersRequest) Reset() {
 	*x = ExportUsersRequest{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[16]
+	mi := &file_sallyport_v1_user_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -978,7 +1076,7 @@ func (x *ExportUsersRequest) String() string {
 func (*ExportUsersRequest) ProtoMessage() {}
 
 func (x *ExportUsersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[16]
+	mi := &file_sallyport_v1_user_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -991,7 +1089,7 @@ func (x *ExportUsersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportUsersRequest.ProtoReflect.Descriptor instead.
 func (*ExportUsersRequest) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{16}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *ExportUsersRequest) GetPageSize() int32 {
@@ -1019,7 +1117,7 @@ type ExportUsersResponse struct {
 
 func (x *ExportUsersResponse) Reset() {
 	*x = ExportUsersResponse{}
-	mi := &file_sallyport_v1_user_proto_msgTypes[17]
+	mi := &file_sallyport_v1_user_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1031,7 +1129,7 @@ func (x *ExportUsersResponse) String() string {
 func (*ExportUsersResponse) ProtoMessage() {}
 
 func (x *ExportUsersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_sallyport_v1_user_proto_msgTypes[17]
+	mi := &file_sallyport_v1_user_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1044,7 +1142,7 @@ func (x *ExportUsersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportUsersResponse.ProtoReflect.Descriptor instead.
 func (*ExportUsersResponse) Descriptor() ([]byte, []int) {
-	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{17}
+	return file_sallyport_v1_user_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *ExportUsersResponse) GetUsers() []*PortableUser {
@@ -1065,7 +1163,7 @@ var File_sallyport_v1_user_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\n" +
-	"\x17sallyport/v1/user.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17sallyport/v1/role.proto\"\xdb\x03\n" +
+	"\x17sallyport/v1/user.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17sallyport/v1/role.proto\"\x9d\x04\n" +
 	"\x04User\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x14\n" +
 	"\x05email\x18\x02 \x01(\tR\x05email\x12\x14\n" +
@@ -1085,7 +1183,9 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\fhas_password\x18\x0f \x01(\bR\vhasPassword\x12\x1a\n" +
 	"\brevision\x18\x10 \x01(\x03R\brevision\x12;\n" +
 	"\vcreate_time\x18\x11 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
-	"createTime\"W\n" +
+	"createTime\x12\x19\n" +
+	"\bhas_totp\x18\x12 \x01(\bR\ahasTotp\x12%\n" +
+	"\x0erecovery_codes\x18\x13 \x01(\x05R\rrecoveryCodes\"W\n" +
 	"\x11CreateUserRequest\x12&\n" +
 	"\x04user\x18\x01 \x01(\v2\x12.sallyport.v1.UserR\x04user\x12\x1a\n" +
 	"\bpassword\x18\x02 \x01(\tR\bpassword\"<\n" +
@@ -1113,7 +1213,10 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\x12SetPasswordRequest\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\x12\x1a\n" +
 	"\bpassword\x18\x02 \x01(\tR\bpassword\"\x15\n" +
-	"\x13SetPasswordResponse\"%\n" +
+	"\x13SetPasswordResponse\"$\n" +
+	"\x10ResetTotpRequest\x12\x10\n" +
+	"\x03uid\x18\x01 \x01(\tR\x03uid\"\x13\n" +
+	"\x11ResetTotpResponse\"%\n" +
 	"\x11DeleteUserRequest\x12\x10\n" +
 	"\x03uid\x18\x01 \x01(\tR\x03uid\"\x14\n" +
 	"\x12DeleteUserResponse\"[\n" +
@@ -1135,7 +1238,7 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"page_token\x18\x02 \x01(\tR\tpageToken\"o\n" +
 	"\x13ExportUsersResponse\x120\n" +
 	"\x05users\x18\x01 \x03(\v2\x1a.sallyport.v1.PortableUserR\x05users\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken2\x92\x05\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken2\xe0\x05\n" +
 	"\vUserService\x12O\n" +
 	"\n" +
 	"CreateUser\x12\x1f.sallyport.v1.CreateUserRequest\x1a .sallyport.v1.CreateUserResponse\x12F\n" +
@@ -1143,7 +1246,8 @@ const file_sallyport_v1_user_proto_rawDesc = "" +
 	"\tListUsers\x12\x1e.sallyport.v1.ListUsersRequest\x1a\x1f.sallyport.v1.ListUsersResponse\x12O\n" +
 	"\n" +
 	"UpdateUser\x12\x1f.sallyport.v1.UpdateUserRequest\x1a .sallyport.v1.UpdateUserResponse\x12R\n" +
-	"\vSetPassword\x12 .sallyport.v1.SetPasswordRequest\x1a!.sallyport.v1.SetPasswordResponse\x12O\n" +
+	"\vSetPassword\x12 .sallyport.v1.SetPasswordRequest\x1a!.sallyport.v1.SetPasswordResponse\x12L\n" +
+	"\tResetTotp\x12\x1e.sallyport.v1.ResetTotpRequest\x1a\x1f.sallyport.v1.ResetTotpResponse\x12O\n" +
 	"\n" +
 	"DeleteUser\x12\x1f.sallyport.v1.DeleteUserRequest\x1a .sallyport.v1.DeleteUserResponse\x12R\n" +
 	"\vImportUsers\x12 .sallyport.v1.ImportUsersRequest\x1a!.sallyport.v1.ImportUsersResponse\x12R\n" +
@@ -1161,7 +1265,7 @@ func file_sallyport_v1_user_proto_rawDescGZIP() []byte {
 	return file_sallyport_v1_user_proto_rawDescData
 }
 
-var file_sallyport_v1_user_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_sallyport_v1_user_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
 var file_sallyport_v1_user_proto_goTypes = []any{
 	(*User)(nil),                  // 0: sallyport.v1.User
 	(*CreateUserRequest)(nil),     // 1: sallyport.v1.CreateUserRequest
@@ -1174,48 +1278,52 @@ var file_sallyport_v1_user_proto_goTypes = []any{
 	(*UpdateUserResponse)(nil),    // 8: sallyport.v1.UpdateUserResponse
 	(*SetPasswordRequest)(nil),    // 9: sallyport.v1.SetPasswordRequest
 	(*SetPasswordResponse)(nil),   // 10: sallyport.v1.SetPasswordResponse
-	(*DeleteUserRequest)(nil),     // 11: sallyport.v1.DeleteUserRequest
-	(*DeleteUserResponse)(nil),    // 12: sallyport.v1.DeleteUserResponse
-	(*PortableUser)(nil),          // 13: sallyport.v1.PortableUser
-	(*ImportUsersRequest)(nil),    // 14: sallyport.v1.ImportUsersRequest
-	(*ImportUsersResponse)(nil),   // 15: sallyport.v1.ImportUsersResponse
-	(*ExportUsersRequest)(nil),    // 16: sallyport.v1.ExportUsersRequest
-	(*ExportUsersResponse)(nil),   // 17: sallyport.v1.ExportUsersResponse
-	(*timestamppb.Timestamp)(nil), // 18: google.protobuf.Timestamp
-	(*fieldmaskpb.FieldMask)(nil), // 19: google.protobuf.FieldMask
-	(*ImportProblem)(nil),         // 20: sallyport.v1.ImportProblem
+	(*ResetTotpRequest)(nil),      // 11: sallyport.v1.ResetTotpRequest
+	(*ResetTotpResponse)(nil),     // 12: sallyport.v1.ResetTotpResponse
+	(*DeleteUserRequest)(nil),     // 13: sallyport.v1.DeleteUserRequest
+	(*DeleteUserResponse)(nil),    // 14: sallyport.v1.DeleteUserResponse
+	(*PortableUser)(nil),          // 15: sallyport.v1.PortableUser
+	(*ImportUsersRequest)(nil),    // 16: sallyport.v1.ImportUsersRequest
+	(*ImportUsersResponse)(nil),   // 17: sallyport.v1.ImportUsersResponse
+	(*ExportUsersRequest)(nil),    // 18: sallyport.v1.ExportUsersRequest
+	(*ExportUsersResponse)(nil),   // 19: sallyport.v1.ExportUsersResponse
+	(*timestamppb.Timestamp)(nil), // 20: google.protobuf.Timestamp
+	(*fieldmaskpb.FieldMask)(nil), // 21: google.protobuf.FieldMask
+	(*ImportProblem)(nil),         // 22: sallyport.v1.ImportProblem
 }
 var file_sallyport_v1_user_proto_depIdxs = []int32{
-	18, // 0: sallyport.v1.User.create_time:type_name -> google.protobuf.Timestamp
+	20, // 0: sallyport.v1.User.create_time:type_name -> google.protobuf.Timestamp
 	0,  // 1: sallyport.v1.CreateUserRequest.user:type_name -> sallyport.v1.User
 	0,  // 2: sallyport.v1.CreateUserResponse.user:type_name -> sallyport.v1.User
 	0,  // 3: sallyport.v1.GetUserResponse.user:type_name -> sallyport.v1.User
 	0,  // 4: sallyport.v1.ListUsersResponse.users:type_name -> sallyport.v1.User
 	0,  // 5: sallyport.v1.UpdateUserRequest.user:type_name -> sallyport.v1.User
-	19, // 6: sallyport.v1.UpdateUserRequest.update_mask:type_name -> google.protobuf.FieldMask
+	21, // 6: sallyport.v1.UpdateUserRequest.update_mask:type_name -> google.protobuf.FieldMask
 	0,  // 7: sallyport.v1.UpdateUserResponse.user:type_name -> sallyport.v1.User
 	0,  // 8: sallyport.v1.PortableUser.user:type_name -> sallyport.v1.User
-	13, // 9: sallyport.v1.ImportUsersRequest.users:type_name -> sallyport.v1.PortableUser
-	20, // 10: sallyport.v1.ImportUsersResponse.problems:type_name -> sallyport.v1.ImportProblem
-	13, // 11: sallyport.v1.ExportUsersResponse.users:type_name -> sallyport.v1.PortableUser
+	15, // 9: sallyport.v1.ImportUsersRequest.users:type_name -> sallyport.v1.PortableUser
+	22, // 10: sallyport.v1.ImportUsersResponse.problems:type_name -> sallyport.v1.ImportProblem
+	15, // 11: sallyport.v1.ExportUsersResponse.users:type_name -> sallyport.v1.PortableUser
 	1,  // 12: sallyport.v1.UserService.CreateUser:input_type -> sallyport.v1.CreateUserRequest
 	3,  // 13: sallyport.v1.UserService.GetUser:input_type -> sallyport.v1.GetUserRequest
 	5,  // 14: sallyport.v1.UserService.ListUsers:input_type -> sallyport.v1.ListUsersRequest
 	7,  // 15: sallyport.v1.UserService.UpdateUser:input_type -> sallyport.v1.UpdateUserRequest
 	9,  // 16: sallyport.v1.UserService.SetPassword:input_type -> sallyport.v1.SetPasswordRequest
-	11, // 17: sallyport.v1.UserService.DeleteUser:input_type -> sallyport.v1.DeleteUserRequest
-	14, // 18: sallyport.v1.UserService.ImportUsers:input_type -> sallyport.v1.ImportUsersRequest
-	16, // 19: sallyport.v1.UserService.ExportUsers:input_type -> sallyport.v1.ExportUsersRequest
-	2,  // 20: sallyport.v1.UserService.CreateUser:output_type -> sallyport.v1.CreateUserResponse
-	4,  // 21: sallyport.v1.UserService.GetUser:output_type -> sallyport.v1.GetUserResponse
-	6,  // 22: sallyport.v1.UserService.ListUsers:output_type -> sallyport.v1.ListUsersResponse
-	8,  // 23: sallyport.v1.UserService.UpdateUser:output_type -> sallyport.v1.UpdateUserResponse
-	10, // 24: sallyport.v1.UserService.SetPassword:output_type -> sallyport.v1.SetPasswordResponse
-	12, // 25: sallyport.v1.UserService.DeleteUser:output_type -> sallyport.v1.DeleteUserResponse
-	15, // 26: sallyport.v1.UserService.ImportUsers:output_type -> sallyport.v1.ImportUsersResponse
-	17, // 27: sallyport.v1.UserService.ExportUsers:output_type -> sallyport.v1.ExportUsersResponse
-	20, // [20:28] is the sub-list for method output_type
-	12, // [12:20] is the sub-list for method input_type
+	11, // 17: sallyport.v1.UserService.ResetTotp:input_type -> sallyport.v1.ResetTotpRequest
+	13, // 18: sallyport.v1.UserService.DeleteUser:input_type -> sallyport.v1.DeleteUserRequest
+	16, // 19: sallyport.v1.UserService.ImportUsers:input_type -> sallyport.v1.ImportUsersRequest
+	18, // 20: sallyport.v1.UserService.ExportUsers:input_type -> sallyport.v1.ExportUsersRequest
+	2,  // 21: sallyport.v1.UserService.CreateUser:output_type -> sallyport.v1.CreateUserResponse
+	4,  // 22: sallyport.v1.UserService.GetUser:output_type -> sallyport.v1.GetUserResponse
+	6,  // 23: sallyport.v1.UserService.ListUsers:output_type -> sallyport.v1.ListUsersResponse
+	8,  // 24: sallyport.v1.UserService.UpdateUser:output_type -> sallyport.v1.UpdateUserResponse
+	10, // 25: sallyport.v1.UserService.SetPassword:output_type -> sallyport.v1.SetPasswordResponse
+	12, // 26: sallyport.v1.UserService.ResetTotp:output_type -> sallyport.v1.ResetTotpResponse
+	14, // 27: sallyport.v1.UserService.DeleteUser:output_type -> sallyport.v1.DeleteUserResponse
+	17, // 28: sallyport.v1.UserService.ImportUsers:output_type -> sallyport.v1.ImportUsersResponse
+	19, // 29: sallyport.v1.UserService.ExportUsers:output_type -> sallyport.v1.ExportUsersResponse
+	21, // [21:30] is the sub-list for method output_type
+	12, // [12:21] is the sub-list for method input_type
 	12, // [12:12] is the sub-list for extension type_name
 	12, // [12:12] is the sub-list for extension extendee
 	0,  // [0:12] is the sub-list for field type_name
@@ -1233,7 +1341,7 @@ func file_sallyport_v1_user_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sallyport_v1_user_proto_rawDesc), len(file_sallyport_v1_user_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   18,
+			NumMessages:   20,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -24,6 +24,7 @@ const (
 	UserService_ListUsers_FullMethodName   = "/sallyport.v1.UserService/ListUsers"
 	UserService_UpdateUser_FullMethodName  = "/sallyport.v1.UserService/UpdateUser"
 	UserService_SetPassword_FullMethodName = "/sallyport.v1.UserService/SetPassword"
+	UserService_ResetTotp_FullMethodName   = "/sallyport.v1.UserService/ResetTotp"
 	UserService_DeleteUser_FullMethodName  = "/sallyport.v1.UserService/DeleteUser"
 	UserService_ImportUsers_FullMethodName = "/sallyport.v1.UserService/ImportUsers"
 	UserService_ExportUsers_FullMethodName = "/sallyport.v1.UserService/ExportUsers"
@@ -45,6 +46,8 @@ type UserServiceClient interface {
 	UpdateUser(ctx context.Context, in *UpdateUserRequest, opts ...grpc.CallOption) (*UpdateUserResponse, error)
 	// Sets a password and ends the user's sessions.
 	SetPassword(ctx context.Context, in *SetPasswordRequest, opts ...grpc.CallOption) (*SetPasswordResponse, error)
+	// Turns a user's TOTP off, for one who has lost their authenticator and their recovery codes.
+	ResetTotp(ctx context.Context, in *ResetTotpRequest, opts ...grpc.CallOption) (*ResetTotpResponse, error)
 	// Ends a user's sessions and erases their data. The uid is never used again.
 	DeleteUser(ctx context.Context, in *DeleteUserRequest, opts ...grpc.CallOption) (*DeleteUserResponse, error)
 	// Creates up to 1000 users with their uids and password hashes. One who is there already is left as they are, and
@@ -112,6 +115,16 @@ func (c *userServiceClient) SetPassword(ctx context.Context, in *SetPasswordRequ
 	return out, nil
 }
 
+func (c *userServiceClient) ResetTotp(ctx context.Context, in *ResetTotpRequest, opts ...grpc.CallOption) (*ResetTotpResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ResetTotpResponse)
+	err := c.cc.Invoke(ctx, UserService_ResetTotp_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *userServiceClient) DeleteUser(ctx context.Context, in *DeleteUserRequest, opts ...grpc.CallOption) (*DeleteUserResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(DeleteUserResponse)
@@ -158,6 +171,8 @@ type UserServiceServer interface {
 	UpdateUser(context.Context, *UpdateUserRequest) (*UpdateUserResponse, error)
 	// Sets a password and ends the user's sessions.
 	SetPassword(context.Context, *SetPasswordRequest) (*SetPasswordResponse, error)
+	// Turns a user's TOTP off, for one who has lost their authenticator and their recovery codes.
+	ResetTotp(context.Context, *ResetTotpRequest) (*ResetTotpResponse, error)
 	// Ends a user's sessions and erases their data. The uid is never used again.
 	DeleteUser(context.Context, *DeleteUserRequest) (*DeleteUserResponse, error)
 	// Creates up to 1000 users with their uids and password hashes. One who is there already is left as they are, and
@@ -189,6 +204,9 @@ func (UnimplementedUserServiceServer) UpdateUser(context.Context, *UpdateUserReq
 }
 func (UnimplementedUserServiceServer) SetPassword(context.Context, *SetPasswordRequest) (*SetPasswordResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SetPassword not implemented")
+}
+func (UnimplementedUserServiceServer) ResetTotp(context.Context, *ResetTotpRequest) (*ResetTotpResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ResetTotp not implemented")
 }
 func (UnimplementedUserServiceServer) DeleteUser(context.Context, *DeleteUserRequest) (*DeleteUserResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method DeleteUser not implemented")
@@ -310,6 +328,24 @@ func _UserService_SetPassword_Handler(srv interface{}, ctx context.Context, dec 
 	return interceptor(ctx, in, info, handler)
 }
 
+func _UserService_ResetTotp_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ResetTotpRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(UserServiceServer).ResetTotp(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: UserService_ResetTotp_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(UserServiceServer).ResetTotp(ctx, req.(*ResetTotpRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _UserService_DeleteUser_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(DeleteUserRequest)
 	if err := dec(in); err != nil {
@@ -390,6 +426,10 @@ var UserService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SetPassword",
 			Handler:    _UserService_SetPassword_Handler,
+		},
+		{
+			MethodName: "ResetTotp",
+			Handler:    _UserService_ResetTotp_Handler,
 		},
 		{
 			MethodName: "DeleteUser",

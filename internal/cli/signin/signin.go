@@ -39,8 +39,8 @@ func (in SignIn) Authorize(ctx context.Context) context.Context {
 }
 
 // WithPassword runs the password grant on the server and for the client that in names.
-func (in SignIn) WithPassword(ctx context.Context, username, password string) (SignIn, error) {
-	return in.grant(ctx, &pb.TokenRequest{GrantType: "password", Username: username, Password: password})
+func (in SignIn) WithPassword(ctx context.Context, username, password, code string) (SignIn, error) {
+	return in.grant(ctx, &pb.TokenRequest{GrantType: "password", Username: username, Password: password, Otp: code})
 }
 
 // Revoke ends the session on the server.

@@ -15,7 +15,11 @@ import (
 
 func sessionKey(sid id.Session) string { return prefix + "{" + sid.Shard() + "}:s:" + string(sid) }
 
-func userKey(user id.User) string { return prefix + "{" + user.Shard() + "}:u:" + user.String() }
+func userKey(user id.User) string { return indexKey(user.Shard(), user) }
+
+func indexKey(shard string, user id.User) string {
+	return prefix + "{" + shard + "}:u:" + user.String()
+}
 
 func appendSessionKeys(keys []string, sessions []id.Session) []string {
 	for _, sid := range sessions {
@@ -74,7 +78,7 @@ func (l *Ledger) Save(ctx context.Context, w session.Write) error {
 }
 
 func (l *Ledger) runSave(ctx context.Context, w session.Write) (string, error) {
-	keys := appendSessionKeys([]string{userKey(w.User), sessionKey(w.Session)}, w.Above)
+	keys := appendSessionKeys([]string{indexKey(w.Session.Shard(), w.User), sessionKey(w.Session)}, w.Above)
 	args := []any{l.now().UnixMilli(), w.ID, w.Version, w.Data, w.KeepUntil.UnixMilli()}
 	if l.waitFor == 0 || w.Version == 0 { // Losing a new record brings nothing back.
 		return l.steps.one(ctx, l.save, keys, args...).Text()

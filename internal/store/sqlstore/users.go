@@ -8,11 +8,11 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
-const selectUsers = `SELECT uid, email, phone, extension, password_hash, revision, created_at, doc FROM users `
+const selectUsers = `SELECT uid, email, phone, extension, password_hash, revision, created_at, doc, second_factor FROM users `
 
 // userColumns serves both to scan a row and to write one.
 func userColumns(u *account.User) []any {
-	return []any{&u.ID, &u.Email, &u.Phone, &u.Extension, &u.PasswordHash, &u.Revision, millis{&u.CreatedAt}, doc{&u.Profile}}
+	return []any{&u.ID, &u.Email, &u.Phone, &u.Extension, &u.PasswordHash, &u.Revision, millis{&u.CreatedAt}, doc{&u.Profile}, doc{&u.Second}}
 }
 
 func scanUser(scan func(...any) error) (*account.User, error) {
@@ -33,8 +33,8 @@ func (d *Directory) InsertUser(ctx context.Context, user *account.User) error {
 			}
 			user.ID = id.User(uid)
 		}
-		return d.db.do(ctx, `INSERT INTO users (uid, email, phone, extension, password_hash, revision, created_at, doc)
-			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`, userColumns(user)...)
+		return d.db.do(ctx, `INSERT INTO users (uid, email, phone, extension, password_hash, revision, created_at, doc, second_factor)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`, userColumns(user)...)
 	})
 }
 
@@ -70,7 +70,7 @@ func (d *Directory) UpdateUser(ctx context.Context, user *account.User) error {
 			return err
 		}
 		return d.db.do(ctx, `UPDATE users SET email = $2, phone = $3, extension = $4, password_hash = $5, revision = $6,
-			created_at = $7, doc = $8 WHERE uid = $1`, userColumns(user)...)
+			created_at = $7, doc = $8, second_factor = $9 WHERE uid = $1`, userColumns(user)...)
 	})
 }
 

@@ -90,7 +90,7 @@ func (c directoryCase) addApp(clientID string) *account.Application {
 
 func userComesBack(c directoryCase) {
 	user := c.addUser(account.Login{Email: "a@example.com", Phone: "+12025550100", Extension: "7"})
-	user.PasswordHash, user.Revision = "hash", 3
+	user.PasswordHash, user.Revision, user.Second = "hash", 3, account.SecondFactor{Seed: []byte{0}, Recovery: []string{"r"}}
 	user.Profile = account.Profile{Nick: "'); DROP TABLE users;-- ✓", Tags: []string{"a"}, OutsideApps: []int32{5}, Disabled: true}
 	check(c, c.UpdateUser(c.ctx, user))
 	user.PasswordHash = "upgraded"

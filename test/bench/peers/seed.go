@@ -71,7 +71,7 @@ func multiply(ctx context.Context, n *node.Node, config node.Config, users int) 
 	}
 	const numbers = `WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < $1) `
 	err = execSQL(ctx, config.Data.Directory(), numbers+`INSERT INTO users
-		SELECT i, 'player' || i || '@example.com', '', '', password_hash, 0, created_at, doc FROM n, users WHERE uid = 1`, users)
+		SELECT i, 'player' || i || '@example.com', '', '', password_hash, 0, created_at, doc, second_factor FROM n, users WHERE uid = 1`, users)
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,8 @@ CREATE TABLE users (
   password_hash TEXT NOT NULL,
   revision      BIGINT NOT NULL,
   created_at    BIGINT NOT NULL,
-  doc           TEXT NOT NULL
+  doc           TEXT NOT NULL,
+  second_factor TEXT NOT NULL
 );
 CREATE UNIQUE INDEX users_by_email ON users (email) WHERE email <> '';
 CREATE UNIQUE INDEX users_by_phone ON users (phone, extension) WHERE phone <> '';

@@ -28,7 +28,8 @@ CREATE TABLE users (
   password_hash TEXT NOT NULL,
   revision      INTEGER NOT NULL,
   created_at    INTEGER NOT NULL,
-  doc           TEXT NOT NULL
+  doc           TEXT NOT NULL,
+  second_factor TEXT NOT NULL
 ) STRICT;
 CREATE UNIQUE INDEX users_by_email ON users (email) WHERE email <> '';
 CREATE UNIQUE INDEX users_by_phone ON users (phone, extension) WHERE phone <> '';

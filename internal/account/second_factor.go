@@ -1,0 +1,138 @@
+package account
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"encoding/base32"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/pquerna/otp/hotp"
+
+	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/seal"
+)
+
+const (
+	// TOTPPeriod is the seconds that one code stands for.
+	TOTPPeriod    = 30
+	seedBytes     = 20
+	recoveryCodes = 10
+)
+
+// SecondFactor is a user's TOTP set-up, or zero. The JSON names are stored.
+type SecondFactor struct {
+	// Seed is base32 text, sealed with the master key.
+	Seed []byte `json:"seed,omitempty"`
+	// Recovery holds keyed hashes of the recovery codes that are left.
+	Recovery []string `json:"recovery,omitempty"`
+}
+
+// HasTOTP reports whether the user's password needs a code with it.
+func (u *User) HasTOTP() bool { return u.Second.Seed != nil }
+
+// SecondFactors sets up and checks TOTP (RFC 6238) and recovery codes.
+type SecondFactors struct {
+	Users  *Users
+	Master *seal.MasterKey
+}
+
+func seedEncoding() *base32.Encoding { return base32.StdEncoding.WithPadding(base32.NoPadding) }
+
+// NewSeed returns a seed that nothing depends on until it is enabled.
+func NewSeed() string {
+	seed := make([]byte, seedBytes)
+	rand.Read(seed)
+	return seedEncoding().EncodeToString(seed)
+}
+
+// SeedURI is what an authenticator app reads from a QR code.
+func SeedURI(issuer, name, seed string) string {
+	return "otpauth://totp/" + url.PathEscape(issuer) + ":" + url.PathEscape(name) + "?" + url.Values{"secret": {seed}, "issuer": {issuer}}.Encode()
+}
+
+// plainCode drops what people type between the characters of a code.
+func plainCode(code string) string {
+	return strings.Map(func(r rune) rune {
+		if invisible(r) || r == '-' {
+			return -1
+		}
+		return r
+	}, strings.ToUpper(code))
+}
+
+// StepOf returns the period that a code is right for, if that is the present one or one beside it.
+func (f SecondFactors) StepOf(seed, code string) (step int64, ok bool) {
+	now := f.Users.Now().Unix() / TOTPPeriod
+	for step := now - 1; step <= now+1; step++ {
+		if hotp.Validate(plainCode(code), uint64(step), seed) {
+			return step, true
+		}
+	}
+	return 0, false
+}
+
+func seedLabel(uid id.User) string { return "TOTP seed of user " + uid.String() }
+
+// Seed returns that of a user who has TOTP.
+func (f SecondFactors) Seed(user *User) (string, error) {
+	seed, err := f.Master.Open(seedLabel(user.ID), user.Second.Seed)
+	return string(seed), err
+}
+
+func (f SecondFactors) hashRecovery(uid id.User, code string) string {
+	return f.Master.Derive("recovery code", uid.String()+" "+plainCode(code))
+}
+
+// Enable gives a user TOTP, and returns their recovery codes, which cannot be had again.
+func (f SecondFactors) Enable(ctx context.Context, uid id.User, seed string) ([]string, error) {
+	if raw, err := seedEncoding().DecodeString(seed); err != nil || len(raw) != seedBytes {
+		return nil, refusal.New(refusal.InvalidArgument, "the secret is not one that BeginTotp gave")
+	}
+	second, codes := SecondFactor{Seed: f.Master.Seal(seedLabel(uid), []byte(seed))}, make([]string, recoveryCodes)
+	for i := range codes {
+		text := strings.ToLower(rand.Text())
+		codes[i] = text[:5] + "-" + text[5:10]
+		second.Recovery = append(second.Recovery, f.hashRecovery(uid, codes[i]))
+	}
+	_, err := f.Users.change(ctx, "user.totp_on", uid, func(user *User) error {
+		if user.HasTOTP() {
+			return refusal.New(refusal.Conflict, "two-step sign-in is on already; turn it off first")
+		}
+		user.Second = second
+		return nil
+	})
+	return codes, err
+}
+
+// Disable takes TOTP from a user.
+func (f SecondFactors) Disable(ctx context.Context, uid id.User) error {
+	_, err := f.Users.change(ctx, "user.totp_off", uid, func(user *User) error {
+		user.Second = SecondFactor{}
+		return nil
+	})
+	return err
+}
+
+// SpendRecoveryCode uses a recovery code up, or refuses it.
+func (f SecondFactors) SpendRecoveryCode(ctx context.Context, user *User, code string) error {
+	hash := []byte(f.hashRecovery(user.ID, code))
+	matches := func(kept string) bool { return subtle.ConstantTimeCompare([]byte(kept), hash) == 1 }
+	if !slices.ContainsFunc(user.Second.Recovery, matches) {
+		return WrongCode()
+	}
+	_, err := f.Users.change(ctx, "user.recovery_code", user.ID, func(stored *User) error {
+		if !slices.ContainsFunc(stored.Second.Recovery, matches) {
+			return WrongCode()
+		}
+		stored.Second.Recovery = slices.DeleteFunc(stored.Second.Recovery, matches)
+		return nil
+	})
+	return err
+}
+
+// WrongCode is the refusal of a one-time code.
+func WrongCode() error { return refusal.New(refusal.OTPWrong, "The code is wrong, or has been used") }

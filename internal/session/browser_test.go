@@ -1,0 +1,58 @@
+package session_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/node/nodetest"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/session"
+)
+
+func TestCodesDeviceRequestsAndCookiesEndOnTime(t *testing.T) {
+	t.Parallel()
+	n, ctx := nodetest.Open(t), t.Context()
+	app := n.App(func(s *account.Settings) {
+		s.Public, s.Grants = false, []account.Grant{account.GrantAuthorizationCode, account.GrantDeviceCode}
+		s.RedirectURIs = []string{"https://site.example.com/"}
+	})
+	cookie, _, err := n.Sessions.SignInBrowser(ctx, session.BrowserSignIn{Login: n.Player().Email, Password: nodetest.Password})
+	check(t, err)
+	browser, err := n.Sessions.Browser(ctx, cookie)
+	check(t, err)
+	authorization, err := n.Sessions.CheckAuthorization(session.AuthorizationRequest{ClientID: app.ClientID, MaxAge: "60"})
+	check(t, err)
+	code, err := n.Sessions.IssueCode(ctx, authorization, browser, nodetest.Home())
+	check(t, err)
+	deviceCode, _, err := n.Sessions.BeginDevice(ctx, app, "", nodetest.Home())
+	check(t, err)
+	grant := func(g session.Grant) error {
+		_, err := n.Sessions.Grant(ctx, nodetest.Request(app), g)
+		return err
+	}
+
+	n.Advance(59 * time.Second)
+	fresh := !n.Sessions.NeedsSignIn(authorization, browser)
+	n.Advance(time.Second)
+	if !fresh || !n.Sessions.NeedsSignIn(authorization, browser) {
+		t.Error("max_age must be met for exactly its length")
+	}
+	refused(t, grant(session.CodeGrant{Code: code}), refusal.TokenExpired)
+	n.Advance(9*time.Minute - time.Second)
+	refused(t, grant(session.DeviceGrant{DeviceCode: deviceCode}), refusal.DevicePending)
+	n.Advance(time.Second)
+	refused(t, grant(session.DeviceGrant{DeviceCode: deviceCode}), refusal.DeviceExpired)
+
+	for range 10 {
+		_, err = n.Sessions.FindDevice(ctx, browser, "BBBB-BBBB", nodetest.Home())
+		refused(t, err, refusal.NotFound)
+	}
+	_, err = n.Sessions.FindDevice(ctx, browser, "BBBB-BBBB", nodetest.Home())
+	refused(t, err, refusal.RateLimited)
+
+	n.Advance(14*day - 10*time.Minute)
+	if browser, err := n.Sessions.Browser(ctx, cookie); browser != nil || err != nil {
+		t.Errorf("after 14 days the cookie gives %v, %v", browser, err)
+	}
+}
