@@ -55,7 +55,7 @@ type Settings struct {
 	AccessTTL      int32    `json:"access_token_ttl,omitempty"`
 	MaxAccessTTL   int32    `json:"max_access_token_ttl,omitempty"`
 	RefreshTTL     int32    `json:"refresh_token_ttl,omitempty"`
-	HandoffTTL     int32    `json:"handoff_ttl,omitempty"`
+	HandoffTTL     int32    `json:"handoff_token_ttl,omitempty"`
 	RefreshGrace   int32    `json:"refresh_grace,omitempty"`
 	ExtNames       []string `json:"ext_names,omitempty"`
 }

@@ -23,7 +23,7 @@ func TestUpdateChangesOnlyTheFieldsGiven(t *testing.T) {
 
 	id := fmt.Sprint(decode[struct{ ID int }](s, "app", "create", "Site", "--redirect-uri", "https://example.com/?a=1,2").ID)
 	app := decode[map[string]any](s, "app", "update", id, "--handoff-token-ttl", "2h")
-	if fmt.Sprintln(app["grants"], app["redirect_uris"], app["handoff_ttl"]) != "[authorization_code refresh_token] [https://example.com/?a=1,2] 7200\n" {
+	if fmt.Sprintln(app["grants"], app["redirect_uris"], app["handoff_token_ttl"]) != "[authorization_code refresh_token] [https://example.com/?a=1,2] 7200\n" {
 		t.Errorf("application: %v", app)
 	}
 

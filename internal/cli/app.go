@@ -35,7 +35,7 @@ func appFields() []field {
 		{"refresh-grace", "refresh_grace", "how long a repeated refresh token gets the same successor"},
 		{"ext-names", "ext_names", "names that it may set in the ext claim"},
 		// Not --handoff-ttl, whose variable sets the server's default.
-		{"handoff-token-ttl", "handoff_ttl", "life of a session handed off to it; 0 for the server's setting"},
+		{"handoff-token-ttl", "handoff_token_ttl", "life of a session handed off to it; 0 for the server's setting"},
 	}
 }
 

@@ -49,7 +49,7 @@ func (c *invocation) credentialCreate(credentials pb.CredentialServiceClient) *c
 		field{"network", "networks", "the only `CIDR`s it may be used from"},
 		field{"label", "label", "what it is for"},
 		field{"expires", "expire_time", "when it ends: " + timeForms + " (default: never)"})
-	return cmd
+	return destructive(cmd)
 }
 
 // printIssued shows a JWT that cannot be had again.

@@ -64,6 +64,11 @@ func (c *invocation) readSchema(path string, into *pb.MetaSchemaRequest) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
+	for name, permission := range schema.GetPermissions() { // An export says each name twice, which may not fit in a request.
+		if permission != nil && permission.GetName() == name {
+			permission.Name = ""
+		}
+	}
 	into.Data, into.Version = schema, cmp.Or(into.GetVersion(), version)
 	return nil
 }

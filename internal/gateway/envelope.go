@@ -64,6 +64,8 @@ func (e envelope) write(w http.ResponseWriter, r *http.Request, refused *refusal
 	}
 	if code == http.StatusUnauthorized {
 		header.Set("WWW-Authenticate", wire.Challenge(refused.Reason))
+	} else if code == http.StatusForbidden && refused.Reason == refusal.PermissionDenied {
+		header.Set("WWW-Authenticate", `Bearer realm="sallyport", error="insufficient_scope"`)
 	}
 	writeJSON(w, code, body)
 }

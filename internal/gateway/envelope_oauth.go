@@ -36,4 +36,3 @@ func refuseOAuth(r *http.Request, refused *refusal.Error) (int, any) {
 	}
 	return code, oauthBody{name, wire.Description(refused.Message), []codedError{{errorCode, refused.Message}}, refused.Reason}
 }
-

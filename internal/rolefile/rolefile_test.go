@@ -29,7 +29,7 @@ func TestASchemaIsTheSameInEveryForm(t *testing.T) {
 }
 
 func TestAMistakeInASchemaFileIsNamedWithItsLine(t *testing.T) {
-	bomb := "roles:\n  r: &r\n    includes: [" + strings.Repeat("abcdefgh,", 2000) + "]\n"
+	bomb := "roles:\n  r: &r\n    includes: [" + strings.Repeat("abcdefgh,", 8000) + "]\n"
 	for i := range 200 {
 		bomb += fmt.Sprintf("  r%d: *r\n", i)
 	}
@@ -45,7 +45,7 @@ func TestAMistakeInASchemaFileIsNamedWithItsLine(t *testing.T) {
 		"# nothing":                                 "empty",
 		"{}":                                        "neither",
 		`{"status":"OK"}`:                           "neither",
-		"roles: {}\n#" + strings.Repeat("x", 1<<20): "larger than 1024 KiB",
+		"roles: {}\n#" + strings.Repeat("x", 4<<20): "larger than 4096 KiB",
 		bomb: "aliases",
 	} {
 		if _, _, err := rolefile.ReadSchema(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {

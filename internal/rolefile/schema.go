@@ -11,7 +11,8 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/textfile"
 )
 
-const maxSchemaBytes = 1 << 20
+// maxSchemaBytes is above the API's limit, since an exported file is indented and spells out every field.
+const maxSchemaBytes = 4 << 20
 
 // ReadSchema reads a schema, or a saved reply of meta/schema, from JSON or YAML. The version is 0 if the file names
 // none. It checks the shape alone; the server checks the meaning.

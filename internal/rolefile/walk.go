@@ -3,7 +3,7 @@ package rolefile
 import "go.yaml.in/yaml/v3"
 
 const (
-	maxExpandedBytes = 2 * maxSchemaBytes
+	maxExpandedBytes = maxSchemaBytes
 	maxMergeDepth    = 16
 )
 

@@ -25,7 +25,7 @@ func (a *API) admit(ctx context.Context, request any) error {
 		if err != nil {
 			return err
 		}
-		return a.Sessions.CheckSelfService(claims)
+		return a.Sessions.CheckSelfService(ctx, claims)
 	}
 	if !ServesAdmin(ctx) {
 		return refusal.New(refusal.NotFound, "the admin API is not served on this port")

@@ -83,7 +83,7 @@ func settingsOf(m *pb.Application) account.Settings {
 		Grants: texts[account.Grant](m.GetGrants()), Scopes: m.GetScopes(), RedirectURIs: m.GetRedirectUris(), Env: m.GetEnv(),
 		HandoffTargets: numbers[id.App](m.GetHandoffTargets()), RevokeOnReplay: m.GetRevokeOnReplay(),
 		AccessTTL: m.GetAccessTokenTtl(), MaxAccessTTL: m.GetMaxAccessTokenTtl(),
-		RefreshTTL: m.GetRefreshTokenTtl(), HandoffTTL: m.GetHandoffTtl(),
+		RefreshTTL: m.GetRefreshTokenTtl(), HandoffTTL: m.GetHandoffTokenTtl(),
 		FirstParty: m.GetFirstParty(), LogoutURIs: m.GetLogoutUris(),
 		RequireDPoP: m.GetRequireDpop(), RefreshGrace: m.GetRefreshGrace(), ExtNames: m.GetExtNames(),
 	}
@@ -95,7 +95,7 @@ func applicationMessage(a *account.Application) *pb.Application {
 		Grants: texts[string](a.Grants), Scopes: a.Scopes, RedirectUris: a.RedirectURIs, Env: a.Env,
 		HandoffTargets: numbers[int32](a.HandoffTargets), RevokeOnReplay: a.RevokeOnReplay,
 		AccessTokenTtl: a.AccessTTL, MaxAccessTokenTtl: a.MaxAccessTTL,
-		RefreshTokenTtl: a.RefreshTTL, HandoffTtl: a.HandoffTTL,
+		RefreshTokenTtl: a.RefreshTTL, HandoffTokenTtl: a.HandoffTTL,
 		FirstParty: a.FirstParty, LogoutUris: a.LogoutURIs,
 		RequireDpop: a.RequireDPoP, RefreshGrace: a.RefreshGrace, ExtNames: a.ExtNames,
 		CreateTime: timestamp(a.CreatedAt), Secrets: convert(a.Secrets, secretMessage),

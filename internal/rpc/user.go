@@ -49,6 +49,14 @@ func (a *API) over(ctx context.Context, text string, change func(context.Context
 	return a.Admin.Over(ctx, callOf(ctx).user, uid, func(ctx context.Context) error { return change(ctx, uid) })
 }
 
+// overAnother is over for what users can do to themselves only by proving their password.
+func (a *API) overAnother(ctx context.Context, text string, change func(context.Context, id.User) error) error {
+	if uid, _ := id.ParseUser(text); uid == callOf(ctx).user.User {
+		return refusal.New(refusal.PermissionDenied, "change your own password and two-step sign-in through your account, which asks for them")
+	}
+	return a.over(ctx, text, change)
+}
+
 func (s userServer) ListUsers(ctx context.Context, in *pb.ListUsersRequest) (*pb.ListUsersResponse, error) {
 	if in.GetLogin() != "" {
 		return s.findUser(ctx, in.GetLogin())
@@ -98,13 +106,13 @@ func (s userServer) SetPassword(ctx context.Context, in *pb.SetPasswordRequest) 
 	if err != nil {
 		return nil, err
 	}
-	return &pb.SetPasswordResponse{}, s.over(ctx, in.GetUid(), func(ctx context.Context, uid id.User) error {
+	return &pb.SetPasswordResponse{}, s.overAnother(ctx, in.GetUid(), func(ctx context.Context, uid id.User) error {
 		return s.Users.SetPassword(ctx, uid, password)
 	})
 }
 
 func (s userServer) ResetTotp(ctx context.Context, in *pb.ResetTotpRequest) (*pb.ResetTotpResponse, error) {
-	return &pb.ResetTotpResponse{}, s.over(ctx, in.GetUid(), s.Sessions.DisableTOTP)
+	return &pb.ResetTotpResponse{}, s.overAnother(ctx, in.GetUid(), s.Sessions.DisableTOTP)
 }
 
 func (s userServer) DeleteUser(ctx context.Context, in *pb.DeleteUserRequest) (*pb.DeleteUserResponse, error) {

@@ -26,7 +26,7 @@ type AuthorizationRequest struct {
 	Scope, Nonce               string
 	Challenge, ChallengeMethod string
 	Prompt, MaxAge             string
-	KeyThumbprint              string
+	KeyThumbprint, IDTokenHint string
 }
 
 // Authorization is a request that may be put to a user.
@@ -39,6 +39,8 @@ type Authorization struct {
 	terms  codeTerms
 	prompt []string
 	maxAge int64 // negative for any
+	// subject, if set, is the only user that the client will take.
+	subject string
 }
 
 // codeTerms are what a code's redeemer must match. The JSON names are stored.
@@ -84,6 +86,11 @@ func (s *Service) CheckAuthorization(r AuthorizationRequest) (a *Authorization, 
 	case a.Silent() && len(a.prompt) > 1:
 		return a, refusal.New(refusal.InvalidArgument, "prompt=none goes with no other value")
 	}
+	hint, err := s.readHint(r.IDTokenHint, r.ClientID)
+	if err != nil {
+		return a, err
+	}
+	a.subject = hint.Subject
 	a.Scope, err = userScope(app, r.Scope)
 	return a, err
 }
@@ -94,15 +101,20 @@ func (a *Authorization) Silent() bool { return slices.Contains(a.prompt, "none")
 // NeedsSignIn reports whether the user must give their password first. browser may be nil.
 func (s *Service) NeedsSignIn(a *Authorization, browser *Session) bool {
 	return browser == nil || slices.Contains(a.prompt, "login") || slices.Contains(a.prompt, "select_account") ||
-		(a.maxAge >= 0 && s.Now().Unix()-browser.AuthTime >= a.maxAge)
+		(a.maxAge >= 0 && s.Now().Unix()-browser.AuthTime >= a.maxAge) || (a.subject != "" && a.subject != browser.User.String())
 }
 
-// NeedsConsent reports whether the user must be asked. Any program on a machine can pose as a desktop application, so
-// consent to one is never remembered.
-func (a *Authorization) NeedsConsent(browser *Session) bool {
+// NeedsConsent reports whether the user must be asked. Any program on a machine can pose as a desktop application
+// (RFC 8252, 8.6), so consent to one is never remembered, and even a first-party one needs a user who is there.
+func (s *Service) NeedsConsent(a *Authorization, browser *Session) bool {
+	if slices.Contains(a.prompt, "consent") {
+		return true
+	}
+	if a.App.IsDesktop(a.RedirectURI) {
+		return !a.App.FirstParty || !s.isFresh(browser)
+	}
 	given, known := browser.Consents[a.App.ID]
-	remembered := known && !a.App.IsDesktop(a.RedirectURI) && len(common(a.Scope, given)) == len(a.Scope)
-	return slices.Contains(a.prompt, "consent") || (!a.App.FirstParty && !remembered)
+	return !a.App.FirstParty && (!known || len(common(a.Scope, given)) < len(a.Scope))
 }
 
 // Consent remembers, for as long as a browser stays signed in, that its user agreed to a request.
@@ -114,13 +126,14 @@ func (s *Service) Consent(ctx context.Context, a *Authorization, browser *Sessio
 	return s.save(ctx, browser)
 }
 
-// IssueCode returns a code that works once. A site's session will hang below the browser's; a desktop program's will
-// begin a chain of its own, so that leaving a site does not end a running game.
+// IssueCode returns a code that works once. A site's session will hang below the browser's, and end with its cookie,
+// after which no sign-out could reach it. A desktop program's will begin a chain of its own, so that leaving a site
+// does not end a running game.
 func (s *Service) IssueCode(ctx context.Context, a *Authorization, browser *Session, from netip.Addr) (string, error) {
 	pending := s.pendingFor(browser, a.App, a.Scope, from, codeLife)
 	pending.Code = a.terms
 	if !a.App.IsDesktop(a.RedirectURI) {
-		pending.Chain, pending.Via, pending.ChainEnds = []id.Session{browser.ID}, []id.App{id.Sallyport}, browser.ChainEnds
+		pending.Chain, pending.Via, pending.ChainEnds = []id.Session{browser.ID}, []id.App{id.Sallyport}, browser.ExpiresAt
 	}
 	return s.format(codePrefix, derived{pending.ID, 0, pending.ExpiresAt}), s.savePending(ctx, pending)
 }

@@ -18,7 +18,15 @@ import (
 
 // A browser's sign-in is a session of application 1 that is held by a cookie. The sites that it signs in to hang below it.
 
-const ticketLife = 5 * time.Minute
+const (
+	ticketLife = 5 * time.Minute
+	freshFor   = 5 * time.Minute
+)
+
+// isFresh reports whether a browser's user gave their password so lately that they are taken to be at the keyboard.
+func (s *Service) isFresh(browser *Session) bool {
+	return s.Now().Unix()-browser.AuthTime < seconds(freshFor)
+}
 
 // BrowserSignIn is what a person gives at the sign-in page: first a login and a password, and then, if they have TOTP,
 // the ticket that those earned and a code.
@@ -49,7 +57,7 @@ func (s *Service) SignInBrowser(ctx context.Context, in BrowserSignIn) (cookie, 
 	if user.HasTOTP() && in.Ticket == "" {
 		return "", s.ticket(user, s.Now().Add(ticketLife).Unix()), nil
 	}
-	auth, err := s.checkSecondStep(ctx, user, in.Code)
+	auth, err := s.checkSecondStep(ctx, user, in.Code, signingIn)
 	if err != nil {
 		return "", "", err
 	}

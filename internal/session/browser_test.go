@@ -56,3 +56,45 @@ func TestCodesDeviceRequestsAndCookiesEndOnTime(t *testing.T) {
 		t.Errorf("after 14 days the cookie gives %v, %v", browser, err)
 	}
 }
+
+func TestAnOldCookieAloneOpensSitesButNotDesktopProgramsOrSallyportItself(t *testing.T) {
+	t.Parallel()
+	n, ctx := nodetest.Open(t), t.Context()
+	const siteURI, desktopURI = "https://site.example.com/", "com.example.launcher://back"
+	app := n.App(func(s *account.Settings) {
+		s.Public, s.FirstParty, s.RedirectURIs = false, true, []string{siteURI, desktopURI}
+		s.Grants = []account.Grant{account.GrantAuthorizationCode, account.GrantRefreshToken}
+	})
+	cookie, _, err := n.Sessions.SignInBrowser(ctx, session.BrowserSignIn{Login: n.Player().Email, Password: nodetest.Password})
+	check(t, err)
+	browser, err := n.Sessions.Browser(ctx, cookie)
+	check(t, err)
+	ask := func(uri string) *session.Authorization {
+		authorization, err := n.Sessions.CheckAuthorization(session.AuthorizationRequest{ClientID: app.ClientID, RedirectURI: uri})
+		check(t, err)
+		return authorization
+	}
+	allowCommandLine := func() error {
+		_, userCode, err := n.Sessions.BeginDevice(ctx, n.Apps.ByClientID("sallyport"), "", nodetest.Home())
+		check(t, err)
+		request, err := n.Sessions.FindDevice(ctx, browser, userCode, nodetest.Home())
+		check(t, err)
+		return n.Sessions.AnswerDevice(ctx, request, browser, true)
+	}
+
+	check(t, allowCommandLine())
+	askedAtFirst := n.Sessions.NeedsConsent(ask(desktopURI), browser)
+	n.Advance(13 * day)
+	refused(t, allowCommandLine(), refusal.PermissionDenied)
+	if askedAtFirst || !n.Sessions.NeedsConsent(ask(desktopURI), browser) || n.Sessions.NeedsConsent(ask(siteURI), browser) {
+		t.Error("of first-party applications, only a desktop program is asked about, and only with an old cookie")
+	}
+
+	code, err := n.Sessions.IssueCode(ctx, ask(siteURI), browser, nodetest.Home())
+	check(t, err)
+	issued, err := n.Sessions.Grant(ctx, nodetest.Request(app), session.CodeGrant{Code: code, RedirectURI: siteURI})
+	check(t, err)
+	if life := time.Duration(issued.RefreshExpiresIn) * time.Second; life != day {
+		t.Errorf("a site's refresh token lives %s, and the cookie a day", life)
+	}
+}

@@ -20,8 +20,9 @@ import (
 // The device grant (RFC 8628). A request has no user yet, so it waits in a ledger record that is named after its code.
 
 const (
-	// DeviceLife is how long a request waits for its user, and DeviceInterval how often its device may ask.
-	DeviceLife     = 10 * time.Minute
+	// DeviceLife is how long a request waits for its user.
+	DeviceLife = 10 * time.Minute
+	// DeviceInterval is how often its device may ask.
 	DeviceInterval = 5 * time.Second
 
 	// userCodeLetters has no vowels, to spell no words, and nothing that looks like a digit.
@@ -111,9 +112,18 @@ func (s *Service) FindDevice(ctx context.Context, browser *Session, typed string
 	return request, err
 }
 
+// DeviceNeedsSignIn reports whether the user must give their password again. A device that signs in to Sallyport
+// itself could make a credential, which a borrowed cookie must not be enough for.
+func (s *Service) DeviceNeedsSignIn(request DeviceRequest, browser *Session) bool {
+	return request.App == id.Sallyport && !s.isFresh(browser)
+}
+
 // AnswerDevice lets a device sign in as a browser's user, in a chain of its own, or turns it down.
 func (s *Service) AnswerDevice(ctx context.Context, request DeviceRequest, browser *Session, allow bool) error {
 	if request.Device.Denied = !allow; allow {
+		if s.DeviceNeedsSignIn(request, browser) {
+			return refusal.New(refusal.PermissionDenied, "That took too long. Enter the code again")
+		}
 		pending := s.pendingFor(browser, request.Application, request.Scope, request.Address, request.ExpiresAt-s.Now().Unix())
 		pending.Agent, pending.Place, request.Device.Approved = "", s.Places.Of(request.Address), pending.ID
 		if err := s.savePending(ctx, pending); err != nil {

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -27,10 +28,15 @@ func (g PasswordGrant) prove(ctx context.Context, call *grantCall) (proven, erro
 	if err != nil {
 		return proven{}, err
 	}
-	auth, err := call.checkSecondStep(ctx, user, g.Code)
+	session, err := call.beginChain(user, authLogin)
 	if err != nil {
 		return proven{}, err
 	}
-	session, err := call.beginChain(user, auth)
+	// Mistakes in the request come out before a code is spent on it.
+	if err := cmp.Or(call.applyOptions(session), call.offer.suits(session, call.app)); err != nil {
+		return proven{}, err
+	}
+	session.ByPassword = true
+	session.Auth, err = call.checkSecondStep(ctx, user, g.Code, signingIn)
 	return proven{session: session}, err
 }

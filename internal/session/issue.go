@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/place"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 // applyOptions adds to a session what any grant may ask for. What an earlier grant asked for stays.
@@ -27,6 +28,9 @@ func (c *grantCall) issue(ctx context.Context, earned proven) (*Issued, error) {
 	session, now := earned.session, c.Now().Unix()
 	if session == nil {
 		return c.signServiceToken(now)
+	}
+	if earned.repeat && c.FixedIP && len(session.FixedIP) == 0 { // A repeat saves nothing, so it would not hold.
+		return nil, refusal.New(refusal.InvalidArgument, "a repeated refresh cannot add fixed_ip")
 	}
 	if err := c.applyOptions(session); err != nil {
 		return nil, err

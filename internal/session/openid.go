@@ -71,17 +71,17 @@ type Logout struct {
 
 // ClientOfLogout returns the client id that a request names, itself or by its ID token.
 func (s *Service) ClientOfLogout(request Logout) (string, error) {
-	hint, err := s.hintOf(request)
+	hint, err := s.readHint(request.IDTokenHint, request.ClientID)
 	return hint.Audience, err
 }
 
-// hintOf returns the request's ID token, expired or not, or else one that has only the request's client id.
-func (s *Service) hintOf(request Logout) (*token.Claims, error) {
-	if request.IDTokenHint == "" {
-		return &token.Claims{Audience: request.ClientID}, nil
+// readHint returns an id_token_hint, expired or not. Given none, it returns one that has only the client id.
+func (s *Service) readHint(text, clientID string) (*token.Claims, error) {
+	if text == "" {
+		return &token.Claims{Audience: clientID}, nil
 	}
-	hint, err := s.Keys.Verify(request.IDTokenHint, token.IDToken)
-	if err != nil || (request.ClientID != "" && request.ClientID != hint.Audience) {
+	hint, err := s.Keys.Verify(text, token.IDToken)
+	if err != nil || (clientID != "" && clientID != hint.Audience) {
 		return new(token.Claims), refusal.New(refusal.InvalidArgument, "The id_token_hint is not one that this application was given")
 	}
 	return hint, nil
@@ -90,7 +90,7 @@ func (s *Service) hintOf(request Logout) (*token.Claims, error) {
 // CheckLogout refuses a request whose RedirectURI is not its application's. It reports whether the request is known to
 // come from a site that this browser signed in to, so that its user need not be asked.
 func (s *Service) CheckLogout(ctx context.Context, request Logout, browser *Session) (vouched bool, err error) {
-	hint, err := s.hintOf(request)
+	hint, err := s.readHint(request.IDTokenHint, request.ClientID)
 	if err != nil {
 		return false, err
 	}

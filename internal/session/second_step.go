@@ -18,8 +18,11 @@ func (s *Service) secondFactors() account.SecondFactors {
 	return account.SecondFactors{Users: s.Users, Master: s.Master}
 }
 
+// Wrong codes are counted apart for each, so that a stranger with the password cannot stop its owner from changing it.
+const signingIn, signedIn = "in:", "again:"
+
 // checkSecondStep follows every right password, and returns the "auth" that the two have earned.
-func (s *Service) checkSecondStep(ctx context.Context, user *account.User, code string) (auth string, err error) {
+func (s *Service) checkSecondStep(ctx context.Context, user *account.User, code, occasion string) (auth string, err error) {
 	if !user.HasTOTP() {
 		return authLogin, nil
 	}
@@ -36,7 +39,7 @@ func (s *Service) checkSecondStep(ctx context.Context, user *account.User, code 
 			return s.spendStep(ctx, user.ID, step)
 		}
 		return s.secondFactors().SpendRecoveryCode(ctx, user, code)
-	}, ratelimit.Per(time.Hour, "code-failures", user.ID.String(), s.GuessLimit))
+	}, ratelimit.Per(time.Hour, "code-failures", occasion+user.ID.String(), s.GuessLimit))
 	if refusal.Is(err, refusal.OTPWrong) {
 		s.Audit.Note(ctx, audit.Event{Action: "signin.wrong_code", User: user.ID})
 	}
@@ -69,7 +72,7 @@ func (s *Service) Reauthenticate(ctx context.Context, proof Reauthentication) (*
 	} else if err != nil {
 		return nil, err
 	}
-	_, err = s.checkSecondStep(ctx, user, proof.Code)
+	_, err = s.checkSecondStep(ctx, user, proof.Code, signedIn)
 	return user, err
 }
 

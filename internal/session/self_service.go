@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 
-	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/password"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
@@ -12,10 +11,10 @@ import (
 
 // CheckSelfService refuses a token that should not see or end its user's other sessions. A game or a script has no
 // business there; Sallyport itself has, and so has an application that the user gave their password to.
-func (s *Service) CheckSelfService(bound *token.Claims) error {
-	app, err := s.Apps.Get(bound.OwnApp())
-	if err == nil && (app.ID == id.Sallyport || (app.Allows(account.GrantPassword) && len(bound.Chain) == 0 && bound.Credential == "")) {
-		return nil
+func (s *Service) CheckSelfService(ctx context.Context, bound *token.Claims) error {
+	session, err := s.Get(ctx, bound.Session)
+	if err != nil || session.App == id.Sallyport || session.ByPassword {
+		return err
 	}
 	return refusal.New(refusal.PermissionDenied, "this needs a token for application 1, or one from a sign-in with a password")
 }

@@ -38,6 +38,9 @@ type Session struct {
 	// Position is how far this node had read the change log before it checked anything for the session.
 	Position int64 `json:"pos"`
 
+	// ByPassword means that App itself was given the password.
+	ByPassword bool `json:"by_password,omitempty"`
+
 	Pending   bool       `json:"pending,omitempty"`
 	Address   netip.Addr `json:"addr"`
 	CreatedAt int64      `json:"created"`

@@ -5,6 +5,7 @@ import (
 	"net"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -71,6 +72,16 @@ func (p *PostgresServer) NewDatabase(t testing.TB) string {
 		t.Fatal(err)
 	}
 	return p.urlOf(name)
+}
+
+// Dump returns the SQL that recreates the database of [PostgresServer.URL].
+func (p *PostgresServer) Dump(t testing.TB) string {
+	t.Helper()
+	output, err := exec.Command(filepath.Join(p.bin, "pg_dump"), "--inserts", "--no-owner", p.URL()).Output()
+	if err != nil {
+		t.Fatalf("pg_dump: %v", err)
+	}
+	return regexp.MustCompile(`(?m)^(--.*|\\.*)?\n`).ReplaceAllString(string(output), "") // Comments and psql's own commands.
 }
 
 // Kill crashes the server: all its processes end at once with no checkpoint, and the next start recovers from the

@@ -78,12 +78,15 @@ func (p *Process) Exited() bool {
 }
 
 // Wait returns the child's exit code, which is -1 if a signal ended it.
-func (p *Process) Wait() (int, error) {
+func (p *Process) Wait() (int, error) { return p.WaitUpTo(Patience) }
+
+// WaitUpTo is [Process.Wait] for a child that has much to do.
+func (p *Process) WaitUpTo(patience time.Duration) (int, error) {
 	select {
 	case <-p.exited:
 		return p.cmd.ProcessState.ExitCode(), nil
-	case <-time.After(Patience):
-		return 0, fmt.Errorf("%s still runs after %s", p.cmd.Path, Patience)
+	case <-time.After(patience):
+		return 0, fmt.Errorf("%s still runs after %s", p.cmd.Path, patience)
 	}
 }
 

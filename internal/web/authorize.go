@@ -21,7 +21,7 @@ func (v *visit) authorize() error {
 			return v.turnDown(a, parameters, "login_required", "the user must sign in")
 		case signIn:
 			return v.signInForm(authorizePath+"?"+oncePastSignIn(parameters).Encode(), "")
-		case !a.NeedsConsent(v.browser):
+		case !v.Sessions.NeedsConsent(a, v.browser):
 			return v.grant(a, parameters)
 		case a.Silent():
 			return v.turnDown(a, parameters, "consent_required", "the user must agree")
@@ -68,7 +68,7 @@ func (v *visit) withAuthorization(p url.Values, proceed func(*session.Authorizat
 	a, err := v.Sessions.CheckAuthorization(session.AuthorizationRequest{
 		ClientID: p.Get("client_id"), RedirectURI: p.Get("redirect_uri"), Scope: p.Get("scope"), Nonce: p.Get("nonce"),
 		Challenge: p.Get("code_challenge"), ChallengeMethod: p.Get("code_challenge_method"),
-		Prompt: p.Get("prompt"), MaxAge: p.Get("max_age"), KeyThumbprint: p.Get("dpop_jkt"),
+		Prompt: p.Get("prompt"), MaxAge: p.Get("max_age"), KeyThumbprint: p.Get("dpop_jkt"), IDTokenHint: p.Get("id_token_hint"),
 	})
 	switch {
 	case a == nil:

@@ -62,7 +62,7 @@ func (v *visit) overview() error {
 		return err
 	}
 	return v.render("overview", "Overview", data{"Events": replays.GetEvents(), "SeesAudit": replaysErr == nil, "Plots": []plot{
-		plotOf("Sign-ins", "signins", day.GetPeriods(), (*pb.ActivityPeriod).GetSignIns),
+		plotOf("Sign-ins", "sign-ins", day.GetPeriods(), (*pb.ActivityPeriod).GetSignIns),
 		plotOf("Handoffs", "handoffs", day.GetPeriods(), (*pb.ActivityPeriod).GetHandoffs),
 		plotOf("Replays", "replays", day.GetPeriods(), (*pb.ActivityPeriod).GetReplays),
 	}})

@@ -15,7 +15,9 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/session"
 )
 
-func (v *visit) deviceForm() error { return v.render("device", "Connect a device", data{"Typed": v.r.Form.Get("user_code")}) }
+func (v *visit) deviceForm() error {
+	return v.render("device", "Connect a device", data{"Typed": v.r.Form.Get("user_code")})
+}
 
 // devicePage always asks, even if the code came in the link: someone else may have sent it.
 func (v *visit) devicePage() error {
@@ -26,6 +28,9 @@ func (v *visit) devicePage() error {
 	request, err := v.Sessions.FindDevice(v.ctx, v.browser, typed, rpc.Address(v.ctx))
 	if err != nil {
 		return v.showAgain(err, v.deviceForm)
+	}
+	if v.Sessions.DeviceNeedsSignIn(request, v.browser) {
+		return v.signInForm(v.r.URL.RequestURI(), "")
 	}
 	user, err := v.Users.Get(v.ctx, v.browser.User)
 	if err != nil {
@@ -59,7 +64,7 @@ func (v *visit) deviceQR() error {
 	picture, err := qrPNG(v.PublicURL + rpc.DevicePath + "?user_code=" + code)
 	if err == nil {
 		v.w.Header().Set("Content-Type", "image/png")
-		_, _ = v.w.Write(picture) //nolint:gosec // It is a picture.
+		_, _ = v.w.Write(picture)
 	}
 	return err
 }

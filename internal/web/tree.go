@@ -12,7 +12,7 @@ type branch struct {
 	Below []*branch
 }
 
-// forest arranges sessions as trees: the newest chain first, and in each the oldest handoff first.
+// forest arranges sessions as trees: chains with a replay first, then the newest; in each, the oldest handoff first.
 func forest(sessions []*pb.Session) (roots []*branch) {
 	slices.SortStableFunc(sessions, func(a, b *pb.Session) int { return a.GetCreateTime().AsTime().Compare(b.GetCreateTime().AsTime()) })
 	byID := map[string]*branch{}
@@ -27,7 +27,12 @@ func forest(sessions []*pb.Session) (roots []*branch) {
 		}
 	}
 	slices.Reverse(roots)
-	return roots
+	replayed := slices.DeleteFunc(slices.Clone(roots), func(b *branch) bool { return !b.hasReplay() })
+	return append(replayed, slices.DeleteFunc(roots, (*branch).hasReplay)...)
+}
+
+func (b *branch) hasReplay() bool {
+	return b.GetReplays() > 0 || slices.ContainsFunc(b.Below, (*branch).hasReplay)
 }
 
 // Live counts the sessions that revoking this one would end.

@@ -44,4 +44,3 @@ func Challenge(reason refusal.Reason) string {
 		return `Bearer realm="sallyport", error="invalid_token"`
 	}
 }
-

@@ -1,9 +1,9 @@
 package wire
 
 import (
-"strings"
+	"strings"
 
-"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
 // OAuthError gives RFC 6749's error and the errorCode: RingCentral's where it has one, and else the reason.

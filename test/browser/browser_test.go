@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"testing"
+	"time"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/test/harness"
@@ -23,15 +24,21 @@ type account struct{ UID, Email, Password string }
 func TestPlayersAndAdminsDoTheirWorkInARealBrowser(t *testing.T) {
 	chromium := harness.Need(t, cmp.Or(os.Getenv("CHROMIUM"), "chromium"))
 	s, ctx := harness.Start(t, harness.SQLite, "--trusted-proxies", "127.0.0.1"), t.Context()
-	sites := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprint(w, "<title>A site</title>Back at the site") }))
+	sites := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = fmt.Fprint(w, "<title>A site</title>Back at the site")
+	}))
 	defer sites.Close()
 	named := func(name string, edits ...func(*pb.Application)) harness.App {
 		return s.NewApp(t, append(edits, func(a *pb.Application) { a.Name = name })...)
 	}
 	site := func(firstParty bool) func(*pb.Application) {
-		return func(a *pb.Application) { a.Grants, a.RedirectUris, a.FirstParty = nil, []string{sites.URL + "/back"}, firstParty }
+		return func(a *pb.Application) {
+			a.Grants, a.RedirectUris, a.FirstParty = nil, []string{sites.URL + "/back"}, firstParty
+		}
 	}
-	person := func(email, nick string) harness.User { return s.NewUser(t, func(u *pb.User) { u.Email, u.Nick = email, nick }) }
+	person := func(email, nick string) harness.User {
+		return s.NewUser(t, func(u *pb.User) { u.Email, u.Nick = email, nick })
+	}
 	launcher := named("Launcher", harness.Public, harness.Grants("password", "refresh_token", "handoff", "jwt_bearer", "device_code"))
 	game, voice := named("Game"), named("Voice chat")
 	player, admin, odd := person("player@example.com", "Player"), person("admin@example.com", "Admin"), person("odd@example.com", markup)
@@ -73,7 +80,7 @@ func TestPlayersAndAdminsDoTheirWorkInARealBrowser(t *testing.T) {
 	}
 
 	var result struct{ Credential string }
-	harness.Run(t, harness.Node(t, "pages.js", harness.Object{
+	harness.RunUpTo(t, 10*time.Minute, harness.Node(t, "pages.js", harness.Object{
 		"chromium": chromium, "screenshots": os.Getenv("SCREENSHOTS"), "server": s.URL, "back": sites.URL + "/back", "markup": markup,
 		"shop": named("Shop", site(true)), "forum": named("Fan forum", site(false)), "launcher": launcher, "game": game, "big": big,
 		"player": account(player), "admin": account(admin), "odd": account(odd),

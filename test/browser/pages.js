@@ -141,7 +141,7 @@ async function adminManagesRolesApplicationsAndKeys() {
   await look('apps');
   await follow(button('Create application'));
   await follow(link('Done'));
-  await follow(link('Roles and permissions'));
+  await follow(link('Permissions'));
   await look('grid-empty');
   await type(page.getByLabel('Add a permission'), 'shop.buy');
   await follow(button('Save'));

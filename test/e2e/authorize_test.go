@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	siteURI  = "https://site.example.com/back?from=sso"
-	verifier = "a-code-verifier-of-at-least-forty-three-characters"
+	siteURI      = "https://site.example.com/back?from=sso"
+	pkceVerifier = "a-code-verifier-of-at-least-forty-three-characters"
 )
 
 func newSite(t *testing.T, s *harness.Server, edits ...func(*pb.Application)) harness.App {
@@ -24,7 +24,7 @@ func newSite(t *testing.T, s *harness.Server, edits ...func(*pb.Application)) ha
 }
 
 func authorizeURL(app harness.App, fields ...string) string {
-	challenge := sha256.Sum256([]byte(verifier))
+	challenge := sha256.Sum256([]byte(pkceVerifier))
 	return "/restapi/oauth/authorize?" + harness.Form(append([]string{
 		"client_id", app.ClientID, "response_type", "code", "redirect_uri", siteURI, "state", "a b&c", "scope", "openid",
 		"code_challenge", base64.RawURLEncoding.EncodeToString(challenge[:]), "code_challenge_method", "S256",
@@ -33,7 +33,7 @@ func authorizeURL(app harness.App, fields ...string) string {
 
 func redeem(s *harness.Server, app harness.App, page harness.Page, fields ...string) harness.Reply {
 	return s.OAuth("token", app, append([]string{
-		"grant_type", "authorization_code", "code", page.Returned().Get("code"), "redirect_uri", siteURI, "code_verifier", verifier,
+		"grant_type", "authorization_code", "code", page.Returned().Get("code"), "redirect_uri", siteURI, "code_verifier", pkceVerifier,
 	}, fields...)...)
 }
 
@@ -48,7 +48,9 @@ func TestOnePasswordOpensEverySiteAndSigningOutEndsThemButNotTheLauncher(t *test
 	harness.OnBothLedgers(t, func(t *testing.T, s *harness.Server) {
 		const loopback = "http://127.0.0.1:49152/done"
 		shop, forum, user, browser := newSite(t, s), newSite(t, s), s.NewUser(t), s.NewBrowser(t)
-		launcher := newSite(t, s, harness.Public, func(a *pb.Application) { a.RedirectUris = []string{"http://127.0.0.1/done"} })
+		launcher := newSite(t, s, harness.Public, func(a *pb.Application) {
+			a.RedirectUris, a.Grants = []string{"http://127.0.0.1/done"}, append(a.Grants, "password")
+		})
 
 		back := browser.Open(authorizeURL(shop, "nonce", "n-1")).SignIn(user)
 		wantEqual(t, "the answer", []string{back.Returned().Get("from"), back.Returned().Get("state"), back.Returned().Get("iss")}, []string{"sso", "a b&c", s.URL})
@@ -60,6 +62,11 @@ func TestOnePasswordOpensEverySiteAndSigningOutEndsThemButNotTheLauncher(t *test
 		s.TryMint(harness.Session{JWT: reply.Text("id_token")}).WantRefusal(t, "Wrong token", refusal.TokenWrongKind)
 		inShop.App = shop
 		inForum := redeemed(t, s, forum, browser.Open(authorizeURL(forum, "prompt", "none")))
+		other := s.NewBrowser(t)
+		other.Open("/signin").SignIn(s.NewUser(t))
+		for browser, want := range map[*harness.Browser]string{browser: "", other: "login_required"} {
+			wantEqual(t, "a hint's error", browser.Open(authorizeURL(shop, "prompt", "none", "id_token_hint", reply.Text("id_token"))).Returned().Get("error"), want)
+		}
 		inLauncher := redeemed(t, s, launcher, browser.Open(authorizeURL(launcher, "redirect_uri", loopback)), "redirect_uri", loopback)
 		game := s.HandOff(t, inLauncher)
 		harness.WantReason(t, failure(s.REST.As(inLauncher).Account.ListOwnSessions(t.Context(), &pb.ListOwnSessionsRequest{})), refusal.PermissionDenied)
@@ -91,14 +98,14 @@ func TestACodeWorksOnceAndOnlyOnItsOwnTerms(t *testing.T) {
 		withoutPKCE := browser.Open(authorizeURL(site, "code_challenge", "", "code_challenge_method", ""))
 		for _, reply := range []harness.Reply{
 			redeem(s, newSite(t, s), back), redeem(s, site, back, "redirect_uri", siteURI+"x"), redeem(s, site, back, "code", "nonsense"),
-			redeem(s, site, back, "code_verifier", ""), redeem(s, site, back, "code_verifier", verifier+"x"), redeem(s, site, withoutPKCE),
+			redeem(s, site, back, "code_verifier", ""), redeem(s, site, back, "code_verifier", pkceVerifier+"x"), redeem(s, site, withoutPKCE),
 		} {
 			reply.WantOAuthError(t, 400, "invalid_grant", "OAU-213")
 		}
 		redeem(s, site, browser.Open(authorizeURL(site, "dpop_jkt", harness.NewHolderKey(t).Thumbprint()))).WantOAuthError(t, 400, "invalid_dpop_proof", "PROOF_INVALID")
 		session, beside := redeemed(t, s, site, back), redeemed(t, s, site, withoutPKCE, "code_verifier", "")
 		below := s.HandOff(t, session)
-		redeem(s, site, back, "code_verifier", verifier+"x")
+		redeem(s, site, back, "code_verifier", pkceVerifier+"x")
 		s.WantLive(t, session)
 		redeem(s, site, back).WantOAuthError(t, 400, "invalid_grant", "OAU-213")
 		s.WantRevoked(t, session, below)
@@ -147,14 +154,16 @@ func TestConsentIsAskedOnceAndAgainForMore(t *testing.T) {
 	wantEqual(t, "a silent request", browser.Open(authorizeURL(site, "prompt", "none")).Returned().Get("error"), "consent_required")
 	redeemed(t, s, site, asking.Submit("/consent", "answer", "allow"))
 	plain := redeemed(t, s, site, browser.Open(authorizeURL(site)))
-	more := redeemed(t, s, site, browser.Open(authorizeURL(site, "scope", "openid email")).Want(200, "e-mail address").Submit("/consent", "answer", "allow"))
+	more := redeemed(t, s, site, browser.Open(authorizeURL(site, "scope", "openid email")).Want(200, "e-mail address").Want(200, "to other applications").Submit("/consent", "answer", "allow"))
 
 	userinfo := func(token string) harness.Reply {
 		return s.NewClient(t, harness.Caller{Header: http.Header{"Authorization": {"Bearer " + token}}}).Get("/restapi/oauth/userinfo")
 	}
 	wantEqual(t, "userinfo", []map[string]any{userinfo(plain.JWT).JSON, userinfo(more.JWT).JSON},
 		[]map[string]any{{"sub": user.UID}, {"sub": user.UID, "email": user.Email}})
-	userinfo(s.NewSession(t).JWT).WantOAuthError(t, 403, "insufficient_scope", "PERMISSION_DENIED")
+	lacking := userinfo(s.NewSession(t).JWT)
+	lacking.WantOAuthError(t, 403, "insufficient_scope", "PERMISSION_DENIED")
+	wantEqual(t, "the challenge", lacking.Header.Get("WWW-Authenticate"), `Bearer realm="sallyport", error="insufficient_scope"`)
 	s.RevokeSession(t, more)
 	userinfo(more.JWT).WantOAuthError(t, 401, "invalid_token", "OAU-213")
 }
@@ -165,7 +174,9 @@ func TestOnlyAnApplicationsOwnOriginsMayReadItsReplies(t *testing.T) {
 		return s.NewApp(t, harness.Public, func(a *pb.Application) { a.RedirectUris = []string{uri} })
 	}
 	own, other, user := withPassword("https://own.example.com/back"), withPassword("https://other.example.com/back"), s.NewUser(t)
-	from := func(origin string) *harness.Client { return s.NewClient(t, harness.Caller{Header: http.Header{"Origin": {origin}}}) }
+	from := func(origin string) *harness.Client {
+		return s.NewClient(t, harness.Caller{Header: http.Header{"Origin": {origin}}})
+	}
 	var allowed []string
 	for _, reply := range []harness.Reply{
 		from("https://own.example.com").PasswordGrant(own, user), from("https://own.example.com").PasswordGrant(other, user),

@@ -25,11 +25,7 @@ func TestThePastedDemoCommandsWalkTheWholeHandoff(t *testing.T) {
 		paste := exec.Command(shell, "-e")
 		paste.Env, paste.Stdin = harness.Environ(), strings.NewReader(script)
 		result := harness.Run(t, paste).WantSuccess(t)
-		var outcomes []string
-		for _, match := range regexp.MustCompile(`"status":"(OK)"|"error":"([^"]*)"`).FindAllStringSubmatch(result.Stdout, -1) {
-			outcomes = append(outcomes, match[1]+match[2])
-		}
-		wantEqual(t, "the steps in\n"+result.String(), outcomes, []string{"OK", "OK", "OK", alreadyUsed, "OK", "Token rejected"})
+		wantEqual(t, "the steps in\n"+result.String(), outcomes(result.Stdout), []string{"OK", "OK", "OK", alreadyUsed, "OK", "Token rejected"})
 
 		wantPrivate(t, onlyEntry(t, temp))
 		harness.Check(t, s.Process.Signal(os.Interrupt))
@@ -38,6 +34,14 @@ func TestThePastedDemoCommandsWalkTheWholeHandoff(t *testing.T) {
 			t.Errorf("the demo left %v behind (%v)", left, err)
 		}
 	})
+}
+
+// outcomes lists the OK or the error text of each reply that curl printed.
+func outcomes(replies string) (all []string) {
+	for _, match := range regexp.MustCompile(`"status":"(OK)"|"error":"([^"]*)"`).FindAllStringSubmatch(replies, -1) {
+		all = append(all, match[1]+match[2])
+	}
+	return all
 }
 
 func onlyEntry(t *testing.T, dir string) string {

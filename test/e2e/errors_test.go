@@ -128,7 +128,7 @@ func TestPastItsExpiryOnlyASpentUnboundTokenStaysOnRecord(t *testing.T) {
 
 func TestAHandedOffSessionOutlivesItsSourceAndIsStillRevokedWithIt(t *testing.T) {
 	harness.OnBothLedgers(t, func(t *testing.T, s *harness.Server) {
-		launcher, brief, game := s.NewSession(t), s.NewApp(t, func(app *pb.Application) { app.HandoffTtl = 2 }), s.NewApp(t)
+		launcher, brief, game := s.NewSession(t), s.NewApp(t, func(app *pb.Application) { app.HandoffTokenTtl = 2 }), s.NewApp(t)
 		var source harness.Session
 		var unbound string
 		var exchange harness.Reply

@@ -53,8 +53,9 @@ func TestABrokenStoreIsOurFaultAndSpendsNothing(t *testing.T) {
 			s.WantRevoked(t, game)
 		})
 
+		unbound := s.Mint(t, launcher)
+		s.Restart(t) // Empties the caches.
 		t.Run("the ledger is out of reach", func(t *testing.T) {
-			unbound := s.Mint(t, launcher)
 			mend := s.CutOffLedger(t)
 			wantOurFault(t, s.TryMint(launcher), "Generate token error", refusal.Unavailable)
 			wantOurFault(t, s.TryExchange(unbound), "", "")

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
 	"strconv"
 	"strings"
@@ -75,5 +76,19 @@ func TestABurstOfGuessesOvershootsTheLimitByNoMoreThanTheWorkers(t *testing.T) {
 	replies := inParallel(40, func() harness.Reply { return s.PasswordGrant(app, harness.User{Email: user.Email, Password: "guess"}) })
 	if tried := len(withStatus(400, replies)); tried < 3 || tried > 4 || tried+len(withStatus(429, replies)) != 40 {
 		t.Errorf("%d guesses were tried: %v", tried, replies)
+	}
+}
+
+func TestTheLargestSchemaCanBeExportedAndAppliedAgain(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t, harness.SQLite)
+	app, schema := s.NewApp(t), &pb.Schema{Permissions: map[string]*pb.SchemaPermission{}}
+	for i := range 10_000 {
+		schema.Permissions[fmt.Sprintf("inventory.of.a.rather.long.name.item%05d.trade", i)] = &pb.SchemaPermission{Value: true}
+	}
+	s.SaveSchema(t, app, schema)
+	exported := s.CLI(t).Run(t, "schema", "get", "--app", app.String()).WantSuccess(t).Stdout
+	if applied := s.CLI(t).WithStdin(exported).Run(t, "schema", "apply", "--app", app.String(), "-"); !strings.Contains(applied.Stdout, "Nothing differs") {
+		t.Errorf("got %s", applied)
 	}
 }

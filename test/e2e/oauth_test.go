@@ -189,3 +189,11 @@ func TestAClientRevokesAndIntrospectsOnlyItsOwnTokens(t *testing.T) {
 		wantActive(other, below.JWT, false)
 	})
 }
+
+func TestARepeatedRefreshCannotAddAnAddressThatWouldNotHold(t *testing.T) {
+	s := harness.Shared(t, harness.SQLite)
+	first := s.NewSession(t, func(a *pb.Application) { a.RefreshGrace = 60 })
+	s.Refresh(t, first)
+	s.OAuth("token", first.App, "grant_type", "refresh_token", "refresh_token", first.RefreshToken, "fixed_ip", "1").
+		WantOAuthError(t, 400, "invalid_request", "INVALID_ARGUMENT")
+}

@@ -17,7 +17,9 @@ func TestTOTPGuardsEveryRouteThatTakesAPasswordAndACodeWorksOnce(t *testing.T) {
 		s, ctx := harness.Start(t, ledger, "--admin-totp", "--guess-limit", "6"), t.Context()
 		app, admin := s.NewApp(t), s.NewAdmin(t, "owner")
 		user, account := admin.User, s.REST.As(admin).Account
-		listUsers := func(as harness.Session) error { return failure(s.GRPC.As(as).Users.ListUsers(ctx, &pb.ListUsersRequest{})) }
+		listUsers := func(as harness.Session) error {
+			return failure(s.GRPC.As(as).Users.ListUsers(ctx, &pb.ListUsersRequest{}))
+		}
 		harness.WantReason(t, listUsers(admin), refusal.OTPRequired)
 
 		begun, err := account.BeginTotp(ctx, &pb.BeginTotpRequest{})
@@ -49,11 +51,17 @@ func TestTOTPGuardsEveryRouteThatTakesAPasswordAndACodeWorksOnce(t *testing.T) {
 		next := codeIn(30 * time.Second)
 		twoStep := s.SignIn(t, harness.Sallyport(), user, "otp", next[:3]+" "+next[3:])
 		harness.Check(t, listUsers(twoStep))
+		self := s.GRPC.As(twoStep).Users
+		harness.WantReason(t, failure(self.ResetTotp(ctx, &pb.ResetTotpRequest{Uid: user.UID})), refusal.PermissionDenied)
+		harness.WantReason(t, failure(self.SetPassword(ctx, &pb.SetPasswordRequest{Uid: user.UID, Password: "another one"})), refusal.PermissionDenied)
+		s.PasswordGrant(app, user, "otp", recovery[1], "scope", "none").WantOAuthError(t, 400, "invalid_scope", "SCOPE_NOT_ALLOWED")
+		s.TryLogin(app, user, "otp", recovery[1], "ext", "[").WantRefusal(t, "", refusal.InvalidArgument)
 		wantEqual(t, "auth", harness.Claims(t, s.HandOff(t, s.SignIn(t, app, user, "otp", strings.ToUpper(recovery[1]))).JWT)["auth"], "2step")
 		for _, code := range []string{enabling.GetOtp(), next, recovery[0], recovery[1], codeIn(-2 * time.Minute), "123"} {
 			s.TryLogin(app, user, "otp", code).WantRefusal(t, "", refusal.OTPWrong)
 		}
 		s.NewClient(t, harness.Caller{From: "127.0.0.2"}).TryLogin(app, user, "otp", recovery[2]).WantError(t, 429, "", refusal.RateLimited)
+		harness.Check(t, failure(account.ChangePassword(ctx, &pb.ChangePasswordRequest{CurrentPassword: user.Password, NewPassword: user.Password, Otp: recovery[2]})))
 
 		s.CLI(t).Run(t, "user", "reset-totp", user.UID).WantSuccess(t)
 		s.SignIn(t, app, user)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/refusal"
+	"github.com/sallyport-sso/sallyport/internal/store/redisstore"
 	"github.com/sallyport-sso/sallyport/internal/testproc"
 	"github.com/sallyport-sso/sallyport/test/harness"
 )
@@ -81,8 +82,14 @@ func TestWithoutItsReplicasAWaitingNodeRefusesAndSpendsNothing(t *testing.T) {
 	fleet := startPair(t, set.URL(), "--redis-wait", "1")
 	launcher := fleet.NewSession(t)
 	unbound := fleet[0].Mint(t, launcher)
+	ledger, err := redisstore.Open(t.Context(), redisstore.Config{URL: set.URL(), WaitFor: 1}, time.Now)
+	harness.Check(t, err)
+	defer ledger.Close()
 
 	release := set.HoldReplication()
+	if first, err := ledger.SpendOnce(t.Context(), "code", "write", time.Minute); first || err == nil {
+		t.Error("a one-time code was accepted that no replica knows of")
+	}
 	fleet[0].TryExchange(unbound).WantError(t, http.StatusServiceUnavailable, "", refusal.SpendFailed)
 	fleet[0].TryRefresh(launcher).WantError(t, http.StatusServiceUnavailable, "", refusal.Unavailable)
 	release()

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/testproc"
 )
@@ -51,11 +52,17 @@ type Result struct {
 // Run runs any program to its end, in an empty folder unless the command names one.
 func Run(t testing.TB, cmd *exec.Cmd) Result {
 	t.Helper()
+	return RunUpTo(t, testproc.Patience, cmd)
+}
+
+// RunUpTo is [Run] for a program that has much to do.
+func RunUpTo(t testing.TB, patience time.Duration, cmd *exec.Cmd) Result {
+	t.Helper()
 	if cmd.Dir == "" {
 		cmd.Dir = t.TempDir()
 	}
 	process := testproc.Start(t, cmd)
-	code, err := process.Wait()
+	code, err := process.WaitUpTo(patience)
 	Check(t, err)
 	result := Result{Code: code, Stdout: process.Stdout.String(), Stderr: process.Stderr.String()}
 	if report := crashReport(result.Stderr); report != "" {

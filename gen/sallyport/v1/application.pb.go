@@ -49,7 +49,7 @@ type Application struct {
 	// Seconds that a refresh token lives; the server's setting if 0.
 	RefreshTokenTtl int32 `protobuf:"varint,13,opt,name=refresh_token_ttl,json=refreshTokenTtl,proto3" json:"refresh_token_ttl,omitempty"`
 	// Seconds that a session handed off to this application lives; the server's setting if 0.
-	HandoffTtl int32 `protobuf:"varint,14,opt,name=handoff_ttl,json=handoffTtl,proto3" json:"handoff_ttl,omitempty"`
+	HandoffTokenTtl int32 `protobuf:"varint,14,opt,name=handoff_token_ttl,json=handoffTokenTtl,proto3" json:"handoff_token_ttl,omitempty"`
 	// Read-only.
 	CreateTime *timestamppb.Timestamp `protobuf:"bytes,15,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
 	// Seconds, at most 300, in which a repeated refresh token gets the same successor.
@@ -189,9 +189,9 @@ func (x *Application) GetRefreshTokenTtl() int32 {
 	return 0
 }
 
-func (x *Application) GetHandoffTtl() int32 {
+func (x *Application) GetHandoffTokenTtl() int32 {
 	if x != nil {
-		return x.HandoffTtl
+		return x.HandoffTokenTtl
 	}
 	return 0
 }
@@ -980,7 +980,7 @@ var File_sallyport_v1_application_proto protoreflect.FileDescriptor
 
 const file_sallyport_v1_application_proto_rawDesc = "" +
 	"\n" +
-	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xdc\x05\n" +
+	"\x1esallyport/v1/application.proto\x12\fsallyport.v1\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe7\x05\n" +
 	"\vApplication\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1b\n" +
@@ -995,9 +995,8 @@ const file_sallyport_v1_application_proto_rawDesc = "" +
 	" \x01(\bR\x0erevokeOnReplay\x12(\n" +
 	"\x10access_token_ttl\x18\v \x01(\x05R\x0eaccessTokenTtl\x12/\n" +
 	"\x14max_access_token_ttl\x18\f \x01(\x05R\x11maxAccessTokenTtl\x12*\n" +
-	"\x11refresh_token_ttl\x18\r \x01(\x05R\x0frefreshTokenTtl\x12\x1f\n" +
-	"\vhandoff_ttl\x18\x0e \x01(\x05R\n" +
-	"handoffTtl\x12;\n" +
+	"\x11refresh_token_ttl\x18\r \x01(\x05R\x0frefreshTokenTtl\x12*\n" +
+	"\x11handoff_token_ttl\x18\x0e \x01(\x05R\x0fhandoffTokenTtl\x12;\n" +
 	"\vcreate_time\x18\x0f \x01(\v2\x1a.google.protobuf.TimestampR\n" +
 	"createTime\x12#\n" +
 	"\rrefresh_grace\x18\x10 \x01(\x05R\frefreshGrace\x12\x1b\n" +

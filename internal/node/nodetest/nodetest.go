@@ -30,8 +30,14 @@ type Node struct {
 // Open opens a node on a new data folder.
 func Open(t testing.TB, edits ...func(*node.Config)) *Node {
 	t.Helper()
+	return OpenAt(t, time.Now().Truncate(time.Second), edits...)
+}
+
+// OpenAt is [Open] with the clock set.
+func OpenAt(t testing.TB, now time.Time, edits ...func(*node.Config)) *Node {
+	t.Helper()
 	n := &Node{t: t, Config: node.Defaults()}
-	n.millis.Store(time.Now().Truncate(time.Second).UnixMilli())
+	n.millis.Store(now.UnixMilli())
 	n.Config.Data, n.Config.PublicURL, n.Config.Now = datadir.Dir(t.TempDir()), "https://sso.example.com", n.Now
 	for _, edit := range edits {
 		edit(&n.Config)

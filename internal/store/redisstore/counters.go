@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/redis/go-redis/v9"
+
 	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 )
 
@@ -30,5 +32,13 @@ func (l *Ledger) Add(ctx context.Context, delta int64, counters ...ratelimit.Cou
 
 // SpendOnce implements [session.Ledger].
 func (l *Ledger) SpendOnce(ctx context.Context, key, writeID string, remember time.Duration) (bool, error) {
-	return l.steps.one(ctx, l.spend, []string{prefix + "o:" + key}, l.now().UnixMilli(), writeID, remember.Milliseconds()).Bool()
+	keys, args := []string{prefix + "o:" + key}, []any{l.now().UnixMilli(), writeID, remember.Milliseconds()}
+	if l.waitFor == 0 {
+		return l.steps.one(ctx, l.spend, keys, args...).Bool()
+	}
+	reply, err := l.replicated(ctx, keys[0], func(ctx context.Context, p redis.Pipeliner) *redis.Cmd { return l.spend.Eval(ctx, p, keys, args...) })
+	if err != nil {
+		return false, err
+	}
+	return reply.Bool()
 }
