@@ -71,7 +71,7 @@ func (c *invocation) root() *cobra.Command {
 		c.serve(), c.login(), c.logout(), c.launch(),
 		c.app(), c.user(), c.role(), c.session(), c.chain(), c.token(), c.revoke(),
 		c.credential(), c.serviceToken(), c.key(), c.account(), c.schema(), c.audit(),
-		c.recover(), c.backup(), c.restore(), c.move(),
+		c.recover(), c.backup(), c.restore(), c.move(), c.version(),
 	)
 	return root
 }

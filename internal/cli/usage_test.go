@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -51,6 +52,23 @@ func TestHelpShowsNothingFromTheEnvironment(t *testing.T) {
 	for _, command := range []string{"serve --help", "help serve", "user"} {
 		if help := s.ok(strings.Fields(command)...); !strings.Contains(help, "--server") || strings.Contains(help, "hunter2") {
 			t.Errorf("%s:\n%s", command, help)
+		}
+	}
+}
+
+func TestVersionAndCompletionsNeedNoServer(t *testing.T) {
+	s := newShell(t)
+	for command, want := range map[string]string{
+		"version":               runtime.Version(),
+		"version --json":        `"version"`,
+		"completion bash":       "__start_sallyport",
+		"completion zsh":        "#compdef sallyport",
+		"completion fish":       "complete -c sallyport",
+		"completion powershell": "Register-ArgumentCompleter",
+		"__complete user se":    "set-password",
+	} {
+		if got := s.ok(strings.Fields(command)...); !strings.Contains(got, want) {
+			t.Errorf("%s lacks %q:\n%.300s", command, want, got)
 		}
 	}
 }
