@@ -31,8 +31,8 @@ func (v *visit) schemaInPath() (*pb.Application, *pb.MetaSchemaResponse, error) 
 }
 
 func (v *visit) gridWindow(schema *pb.Schema) (permissions, roles []string, moreRows, moreColumns string) {
-	permissions, moreRows = window(slices.Sorted(maps.Keys(schema.GetPermissions())), v.query("row"), gridRows)
-	roles, moreColumns = window(slices.Sorted(maps.Keys(schema.GetRoles())), v.query("column"), gridColumns)
+	permissions, moreRows = window(generalFirst(schema.GetPermissions()), v.query("row"), gridRows)
+	roles, moreColumns = window(generalFirst(schema.GetRoles()), v.query("column"), gridColumns)
 	return permissions, roles, moreRows, moreColumns
 }
 
@@ -131,4 +131,17 @@ func (v *visit) assign() error {
 		_, err = roles.GrantRole(v.ctx, &pb.GrantRoleRequest{AppId: app.GetId(), Uid: uid, Role: role, Ttl: int32(ttl)})
 	}
 	return v.after(err, appPath(app.GetId())+"/assignments", "saved", v.assignmentsPage)
+}
+
+// generalFirst sorts names, but leaves for last the many admin rights that concern one application each.
+func generalFirst[T any](named map[string]T) (general []string) {
+	var ofOneApp []string
+	for _, name := range slices.Sorted(maps.Keys(named)) {
+		if strings.HasPrefix(name, "app.") {
+			ofOneApp = append(ofOneApp, name)
+		} else {
+			general = append(general, name)
+		}
+	}
+	return append(general, ofOneApp...)
 }
