@@ -6,6 +6,7 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/sallyport-sso/sallyport/internal/form"
@@ -64,7 +65,10 @@ func checkQuery(r *http.Request) error {
 	if r.URL.RawQuery == "" {
 		return nil
 	}
-	for name := range r.URL.Query() {
+	// URL.Query would leave out a pair whose value is badly escaped, and all of a query with very many pairs.
+	for pair := range strings.SplitSeq(r.URL.RawQuery, "&") {
+		name, _, _ := strings.Cut(pair, "=")
+		name, _ = url.QueryUnescape(name) // A name that cannot be read is none of these.
 		switch strings.ToLower(name) {
 		case "jwt", "cleanjwt", "factor", "service_jwt", "servicejwt", "password", "client_secret", "request_id",
 			"token", "access_token", "refresh_token", "assertion", "otp", "code", "code_verifier", "device_code":
