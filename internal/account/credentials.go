@@ -33,8 +33,8 @@ type Signer interface {
 	Sign(claims token.Claims) (string, error)
 }
 
-// TokenPath is the token endpoint's path below the public URL. A credential names it as its audience.
-const TokenPath = "/restapi/oauth/token"
+// tokenPath is the token endpoint's path below the public URL. A credential names it as its audience.
+const tokenPath = "/restapi/oauth/token"
 
 // Credentials makes, finds and revokes credentials.
 type Credentials struct {
@@ -54,7 +54,7 @@ func (c *Credentials) Create(ctx context.Context, user id.User, terms Terms) (*C
 		return nil, "", err
 	}
 	claims := token.Claims{
-		Kind: token.Credential, Issuer: c.PublicURL, Audience: c.PublicURL + TokenPath,
+		Kind: token.Credential, Issuer: c.PublicURL, Audience: c.PublicURL + tokenPath,
 		ID: string(credential.ID), Subject: user.String(), IssuedAt: credential.CreatedAt.Unix(),
 	}
 	if !terms.ExpiresAt.IsZero() {

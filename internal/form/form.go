@@ -20,7 +20,9 @@ func Parse(body []byte) (url.Values, error) {
 		return parseJSON(trimmed)
 	}
 	values, err := url.ParseQuery(strings.ReplaceAll(string(body), ";", "%3B"))
-	if err != nil {
+	if _, misspelled := errors.AsType[url.EscapeError](err); err != nil && !misspelled {
+		return nil, errors.New("the body has too many fields")
+	} else if err != nil {
 		return nil, errors.New(`the body is not URL-encoded: a "%" must be sent as "%25"`)
 	}
 	return values, nil

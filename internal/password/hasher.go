@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// MaxBytes is the longest password taken anywhere.
-	MaxBytes = 1 << 10
+	// maxBytes is the longest password taken anywhere.
+	maxBytes = 1 << 10
 	minChars = 8
 	// maxWaiting bounds the whole queue, and maxInLane one caller's part of it.
 	maxWaiting = 1024
@@ -108,8 +108,8 @@ func CheckNew(password string) error {
 
 // CheckSize refuses a password past the limit.
 func CheckSize(password string) error {
-	if len(password) > MaxBytes {
-		return refusal.Newf(refusal.TooLarge, "a password has at most %d bytes", MaxBytes)
+	if len(password) > maxBytes {
+		return refusal.Newf(refusal.TooLarge, "a password has at most %d bytes", maxBytes)
 	}
 	return nil
 }

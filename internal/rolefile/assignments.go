@@ -15,7 +15,7 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/textfile"
 )
 
-const maxAssignmentsBytes = 256 << 20
+const maxAssignmentsBytes = 64 << 20
 
 // Entry is one role of one user in a file, or why a part of the file cannot be read.
 type Entry struct {

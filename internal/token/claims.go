@@ -37,12 +37,12 @@ const (
 const (
 	// Issuer is the "iss" of Sallyport's tokens: its own application id.
 	Issuer = "1"
-	// MaxSize is the most bytes in a token.
-	MaxSize = 8 << 10
+	// maxSize is the most bytes in a token.
+	maxSize = 8 << 10
 	// MaxLifetime caps every bound and refresh token, and so how long a revocation must be remembered.
 	MaxLifetime = 90 * 24 * time.Hour
-	// MaxGeneratedLife is the most between a generated token's "iat" and "exp".
-	MaxGeneratedLife = 5 * time.Minute
+	// maxGeneratedLife is the most between a generated token's "iat" and "exp".
+	maxGeneratedLife = 5 * time.Minute
 
 	maxClockAhead = 30 * time.Second
 )

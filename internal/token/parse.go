@@ -34,8 +34,8 @@ type header struct {
 // Parse reads a compact JWT, ignoring white space around it.
 func Parse(text string) (*Unverified, error) {
 	text = strings.TrimSpace(text)
-	if len(text) > MaxSize {
-		return nil, refusal.Newf(refusal.TokenMalformed, "a token has at most %d bytes", MaxSize)
+	if len(text) > maxSize {
+		return nil, refusal.Newf(refusal.TokenMalformed, "a token has at most %d bytes", maxSize)
 	}
 	parts, ok := decodeParts(text)
 	if !ok {
@@ -133,8 +133,8 @@ func (c *Claims) validate(signer id.App, kind Kind) error {
 		return refusal.New(refusal.TokenInvalid, "the token lacks a claim that its kind must have")
 	case c.Kind != Bound && c.User != 0:
 		return refusal.New(refusal.TokenInvalid, `only a bound token may have "uid"`)
-	case c.Kind == Generated && c.ExpiresAt-c.IssuedAt > int64(MaxGeneratedLife/time.Second):
-		return refusal.Newf(refusal.TokenInvalid, "a generated token lives at most %s", MaxGeneratedLife)
+	case c.Kind == Generated && c.ExpiresAt-c.IssuedAt > int64(maxGeneratedLife/time.Second):
+		return refusal.Newf(refusal.TokenInvalid, "a generated token lives at most %s", maxGeneratedLife)
 	case c.Kind == Generated:
 		// An application wrote these claims, so only those that are its to say are kept.
 		*c = Claims{Kind: Generated, Issuer: c.Issuer, App: signer, ID: c.ID, Audience: c.Audience, For: c.For,

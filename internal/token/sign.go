@@ -41,10 +41,10 @@ func signJSON(claims any, kid id.Key, key crypto.Signer) (string, error) {
 		return "", fmt.Errorf("sign token: %w", err)
 	}
 	out = encoding.AppendEncode(append(out, '.'), signature)
-	if len(out) > MaxSize {
+	if len(out) > maxSize {
 		return "", refusal.Newf(refusal.TooLarge,
 			"the token would take %d bytes, and the limit is %d: it carries too many permissions, tags or custom values",
-			len(out), MaxSize)
+			len(out), maxSize)
 	}
 	return string(out), nil
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/test/harness"
 )
 
@@ -91,4 +92,28 @@ func TestTheLargestSchemaCanBeExportedAndAppliedAgain(t *testing.T) {
 	if applied := s.CLI(t).WithStdin(exported).Run(t, "schema", "apply", "--app", app.String(), "-"); !strings.Contains(applied.Stdout, "Nothing differs") {
 		t.Errorf("got %s", applied)
 	}
+}
+
+func TestInputJustPastALimitIsRefusedByName(t *testing.T) {
+	t.Parallel()
+	s, ctx := harness.Start(t, harness.SQLite, "--grant-rate", "2"), t.Context()
+	app, roles := s.NewApp(t, harness.Grants("device_code")), map[string]*pb.SchemaRole{}
+	for i := range 1001 {
+		roles[fmt.Sprint("role ", i)] = &pb.SchemaRole{}
+	}
+	save := func(schema *pb.Schema) error {
+		return failure(s.REST.As(s.AdminSession).Permissions.MetaSchema(ctx, &pb.MetaSchemaRequest{Action: "save", ApplicationId: app.ID, Data: schema}))
+	}
+	for want, err := range map[string]error{
+		"8 characters": failure(s.Admin.Users.CreateUser(ctx, &pb.CreateUserRequest{User: &pb.User{Email: "a@example.com"}, Password: "seven77"})),
+		"1000 roles":   save(&pb.Schema{Roles: roles}),
+		"at most":      save(&pb.Schema{Roles: map[string]*pb.SchemaRole{"r": {Description: strings.Repeat("x", 1<<20)}}}),
+		"reserved":     failure(s.Admin.Users.ImportUsers(ctx, &pb.ImportUsersRequest{HighestUid: fmt.Sprint(1<<62 + 1)})),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	s.Post("/api/sso/login", harness.FormType, strings.Repeat("a&", 10_001)).WantRefusal(t, "the body has too many fields", refusal.InvalidArgument)
+	wantEqual(t, "device requests", []int{s.OAuth("device", app).Code, s.OAuth("device", app).Code, s.OAuth("device", app).Code}, []int{200, 200, 429})
 }
