@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +28,7 @@ func (c *invocation) serve() *cobra.Command {
 		}
 		config.Data, config.TrustedProxies = datadir.Dir(c.data), networks
 		tuneCollector(ctx)
+		defer addSpareThread(config.Cores)()
 		if demo {
 			return c.serveDemo(ctx, config, log, level)
 		}
@@ -34,6 +36,7 @@ func (c *invocation) serve() *cobra.Command {
 		if err != nil {
 			return unlessStopped(ctx, err)
 		}
+		debug.FreeOSMemory() // What starting took.
 		return running.Wait(ctx)
 	})
 	flags := cmd.Flags()

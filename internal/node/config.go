@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"net/url"
+	"runtime"
 	"strings"
 	"time"
 
@@ -26,6 +27,8 @@ type Config struct {
 	// Signer is one of the choices in package signer.
 	Signer    string
 	GeoIPFile string
+	// Cores is how many passwords are hashed at once.
+	Cores int
 	// mustExist refuses to set up a new installation.
 	mustExist bool
 
@@ -49,7 +52,7 @@ type Config struct {
 func Defaults() Config {
 	const day = 24 * time.Hour
 	return Config{
-		Data: datadir.Default, Signer: signer.Auto,
+		Data: datadir.Default, Signer: signer.Auto, Cores: runtime.GOMAXPROCS(0),
 		Settings: session.Settings{
 			UnboundTTL: 120 * time.Second, AccessTTL: time.Hour, HandoffTTL: day, RefreshTTL: 7 * day, ChainTTL: 90 * day,
 			BrowserTTL: 14 * day,

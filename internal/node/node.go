@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"runtime"
 	"sync/atomic"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
@@ -82,7 +81,7 @@ func (n *Node) wire(places place.Finder, engine signer.Engine, logger *slog.Logg
 	now := n.config.Now
 	books := audit.Books{Log: change.NewLog(n.directory, now), Audit: audit.NewTrail(n.directory, now), Now: now}
 	books.Log.Follow(n.revoked)
-	hasher := password.NewHasher(runtime.GOMAXPROCS(0))
+	hasher := password.NewHasher(n.config.Cores)
 
 	api := &rpc.API{
 		Books: books, MaxInFlight: n.config.MaxInFlight, Metrics: telemetry.NewMetrics(),

@@ -14,8 +14,8 @@ import (
 
 const pkcs1Padding = 1
 
-// foreignKey signs with one context for each CPU, made when first needed. Each has its own copy of the key, so they
-// share no lock; and no more threads than CPUs are ever inside libcrypto.
+// foreignKey signs with one context for each of Go's threads, made when first needed. Each has its own copy of the key, so they
+// share no lock; and no more threads than that are ever inside libcrypto.
 type foreignKey struct {
 	library *library
 	private *rsa.PrivateKey

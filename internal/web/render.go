@@ -54,8 +54,12 @@ func (v *visit) render(name, title string, page data) error {
 			page["Problem"] = fmt.Sprintf("Too many attempts. Try again in %d minute(s)", (wait+59)/60)
 		}
 	}
+	pages, err := v.pages()
+	if err != nil {
+		return fmt.Errorf("parse the pages: %w", err)
+	}
 	var body bytes.Buffer
-	if err := v.pages[name].ExecuteTemplate(&body, "layout", page); err != nil {
+	if err := pages[name].ExecuteTemplate(&body, "layout", page); err != nil {
 		return fmt.Errorf("render %s: %w", name, err)
 	}
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")

@@ -8,6 +8,7 @@ import (
 	"embed"
 	"html/template"
 	"net/http"
+	"sync"
 
 	"github.com/sallyport-sso/sallyport/internal/rpc"
 )
@@ -23,7 +24,8 @@ const (
 // site is what all pages share.
 type site struct {
 	*rpc.Local
-	pages   map[string]*template.Template
+	// pages are parsed at the first visit, so a node that serves only the API does not hold them.
+	pages   func() (map[string]*template.Template, error)
 	origins *http.CrossOriginProtection
 }
 
@@ -39,11 +41,8 @@ const (
 )
 
 // Mount adds the pages to a mux.
-func Mount(routes *http.ServeMux, local *rpc.Local) (err error) {
-	s := &site{Local: local, origins: http.NewCrossOriginProtection()}
-	if s.pages, err = parsePages(); err != nil {
-		return err
-	}
+func Mount(routes *http.ServeMux, local *rpc.Local) error {
+	s := &site{Local: local, origins: http.NewCrossOriginProtection(), pages: sync.OnceValues(parsePages)}
 	if err := s.origins.AddTrustedOrigin(local.PublicURL); err != nil { // A proxy may rewrite the Host header.
 		return err
 	}

@@ -20,3 +20,12 @@ func tuneCollector(ctx context.Context) {
 	debug.SetGCPercent(int(min(max(100*room/max(live[0].Value.Uint64(), 1), 50), 300)))
 	runtime.AddCleanup(new([32]byte), tuneCollector, ctx) // Runs after the next collection.
 }
+
+// addSpareThread lets Go run one thread more than there are cores. With every thread inside a password hash, Go would
+// look at the network only every 10 ms; the kernel wakes a spare one at once. GOMAXPROCS overrides it.
+func addSpareThread(cores int) (undo func()) {
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(cores + 1)
+	}
+	return runtime.SetDefaultGOMAXPROCS
+}
