@@ -46,13 +46,13 @@ func serveEmptyRoute(address string) error {
 }
 
 func (l *lab) baselines() ([]*row, error) {
-	peer := &row{server: "oidc-provider", work: "client_credentials", address: freeAddress(), step: clientCredentials("/token")}
+	peer := &row{server: "oidc-provider", work: "client_credentials", address: l.freeAddress(), step: clientCredentials("/token")}
 	_, port, _ := net.SplitHostPort(peer.address)
 	node, err := l.start(peer.address, []string{"PORT=" + port, "SECRET=" + secret, "NODE_ENV=production"}, "node", filepath.Join(l.root, "test/bench/peers/oidc-provider.js"))
 	if err != nil {
 		return nil, err
 	}
-	empty := &row{server: "grpc-gateway", work: "an empty route", address: freeAddress(), step: func(_ int, c *client) error {
+	empty := &row{server: "grpc-gateway", work: "an empty route", address: l.freeAddress(), step: func(_ int, c *client) error {
 		_, err := c.post("/api/sso/rejectJwt", "", "OK", "{}")
 		return err
 	}}

@@ -14,10 +14,11 @@ import (
 
 // lab is the folder and the processes of one run.
 type lab struct {
-	ctx      context.Context
-	dir      string
-	root     string
-	children []*exec.Cmd
+	portsTried int
+	ctx        context.Context
+	dir        string
+	root       string
+	children   []*exec.Cmd
 }
 
 func newLab(ctx context.Context) (*lab, error) {
@@ -48,13 +49,18 @@ func (l *lab) close() {
 	_ = os.RemoveAll(l.dir)
 }
 
-func freeAddress() string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		panic(err)
+// freeAddress never gives a port twice, and stays below those that the system lends to connections.
+func (l *lab) freeAddress() string {
+	for {
+		l.portsTried++
+		address := fmt.Sprint("127.0.0.1:", 20000+l.portsTried)
+		if listener, err := net.Listen("tcp", address); err == nil {
+			_ = listener.Close()
+			return address
+		} else if l.portsTried > 10000 {
+			panic(err)
+		}
 	}
-	defer listener.Close()
-	return listener.Addr().String()
 }
 
 // start runs a server with its output in a file, and waits until its address takes connections.

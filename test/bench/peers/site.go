@@ -28,7 +28,7 @@ type site struct {
 }
 
 func (l *lab) startSallyport(ledger string, users int, large bool) (*site, error) {
-	s := &site{name: ledger, large: large, http: freeAddress(), grpc: freeAddress(), metrics: freeAddress()}
+	s := &site{name: ledger, large: large}
 	if large {
 		s.name += ", large"
 	}
@@ -46,6 +46,7 @@ func (l *lab) startSallyport(ledger string, users int, large bool) (*site, error
 	if err != nil {
 		return nil, err
 	}
+	s.http, s.grpc, s.metrics = l.freeAddress(), l.freeAddress(), l.freeAddress()
 	server, err := l.start(s.http, nil, l.file("sallyport"), "serve", "--data", dir, "--redis", config.Redis.URL, "--log-format", "json",
 		"--http-addr", s.http, "--grpc-addr", s.grpc, "--metrics-addr", s.metrics, "--grant-rate", "100000000", "--client-rate", "100000000")
 	if err != nil {
@@ -57,7 +58,7 @@ func (l *lab) startSallyport(ledger string, users int, large bool) (*site, error
 }
 
 func (l *lab) seedWithRedis(s *site, config *node.Config, users int) error {
-	address := freeAddress()
+	address := l.freeAddress()
 	_, port, _ := net.SplitHostPort(address)
 	// A rewrite of the file is a matter of chance in a short run, so it is left out.
 	server, err := l.start(address, nil, "redis-server", "--bind", "127.0.0.1", "--port", port, "--dir", string(config.Data),
