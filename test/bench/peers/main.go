@@ -28,8 +28,8 @@ func main() {
 		log.Fatal(serveEmptyRoute(address))
 	}
 	o := options{only: regexp.MustCompile("")}
-	flag.IntVar(&o.rounds, "rounds", 3, "how often to go through every row")
-	flag.DurationVar(&o.each, "each", 2*time.Second, "how long a row runs in each round")
+	flag.IntVar(&o.rounds, "rounds", 5, "how often to go through every row")
+	flag.DurationVar(&o.each, "each", time.Second, "how long a row runs in each round")
 	flag.IntVar(&o.small, "users", 100_000, "users and sessions")
 	flag.IntVar(&o.large, "more-users", 1_000_000, "users and sessions to compare with; 0 for none")
 	flag.TextVar(o.only, "only", o.only, "run only the rows whose server and work match this")

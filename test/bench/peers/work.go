@@ -1,6 +1,8 @@
 package main
 
 import (
+	"time"
+
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
@@ -69,7 +71,11 @@ func (s *site) rows() (rows []*row) {
 		return rows[len(rows)-1]
 	}
 	game, granting := basic("game", secret), clientCredentials(tokenPath)
-	var minted [connections][]string
+	type unspent struct {
+		token string
+		at    time.Time
+	}
+	var minted [connections][]unspent
 
 	add("client_credentials", s.http, func(worker int, _ *player, c *client) error { return granting(worker, c) })
 	add("refresh_token", s.http, func(_ int, p *player, c *client) error {
@@ -80,15 +86,15 @@ func (s *site) rows() (rows []*row) {
 	add("jwt-bearer", s.http, func(_ int, p *player, c *client) error { return failure(p.tradeCredential(c)) })
 	add("temporaryJwt", s.http, func(worker int, p *player, c *client) error {
 		unbound, err := p.mint(c)
-		minted[worker] = append(minted[worker], unbound)
+		minted[worker] = append(minted[worker], unspent{unbound, time.Now()})
 		return err
 	})
 	add("securityJwt", s.http, func(worker int, _ *player, c *client) error {
 		last := len(minted[worker]) - 1
-		if last < 0 {
+		if last < 0 || time.Since(minted[worker][last].at) > time.Minute { // One from an earlier round may have expired.
 			return errNoMore
 		}
-		unbound := minted[worker][last]
+		unbound := minted[worker][last].token
 		minted[worker] = minted[worker][:last]
 		return exchange(c, unbound)
 	})
