@@ -73,7 +73,7 @@ func build(target string) (name string, archive []byte, err error) {
 	if err := copyManual(folder); err != nil {
 		return "", nil, err
 	}
-	compile := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", binary, "./cmd/sallyport")
+	compile := exec.Command("go", "build", "-buildvcs=true", "-trimpath", "-ldflags=-s -w", "-o", binary, "./cmd/sallyport")
 	compile.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch)
 	if output, err := compile.CombinedOutput(); err != nil {
 		return "", nil, fmt.Errorf("%w\n%s", err, output)
