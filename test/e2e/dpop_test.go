@@ -22,7 +22,9 @@ func TestATokenBoundToAKeyNeedsAFreshProofAtEachUse(t *testing.T) {
 		proving := func(key harness.HolderKey, path, token string) *harness.Client {
 			return withProofs(t, s, key.Proof(t, "POST", s.URL+path, token))
 		}
-		reply := proving(key, "/restapi/oauth/token", "").PasswordGrant(app, user)
+		signingIn := proving(key, "/restapi/oauth/token", "")
+		reply := signingIn.PasswordGrant(app, user)
+		signingIn.PasswordGrant(app, user).WantOAuthError(t, 400, "invalid_dpop_proof", "PROOF_INVALID")
 		session := reply.Granted(t)
 		session.App = app
 		claims := harness.Claims(t, session.JWT)
