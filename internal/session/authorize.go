@@ -9,7 +9,6 @@ import (
 
 	"github.com/sallyport-sso/sallyport/internal/account"
 	"github.com/sallyport-sso/sallyport/internal/id"
-	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
@@ -150,6 +149,5 @@ func (s *Service) pendingFor(browser *Session, app *account.Application, scope [
 }
 
 func (s *Service) savePending(ctx context.Context, pending *Session) error {
-	return s.Limiter.Spend(ctx, func() error { return s.save(ctx, pending) },
-		ratelimit.PerMinute("handoff", pending.User.String()+":"+pending.App.String(), s.GrantRate))
+	return s.Limiter.Spend(ctx, func() error { return s.save(ctx, pending) }, s.userQuota("handoff", pending.User, pending.App))
 }

@@ -89,6 +89,22 @@ func (s *Service) Authenticate(ctx context.Context, holder Holder) (*token.Claim
 	return claims, s.checkLive(ctx, claims)
 }
 
+// authenticateWithoutFactor is Authenticate for the calls whose protocols have no place for the factor.
+func (s *Service) authenticateWithoutFactor(ctx context.Context, holder Holder) (*token.Claims, error) {
+	claims, err := s.verifyUnexpired(holder.Token, token.Bound)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkBindings(ctx, claims, holder); err != nil {
+		return nil, err
+	}
+	if err := s.checkLive(ctx, claims); err != nil {
+		return nil, err
+	}
+	audit.Identify(ctx, claims.User, claims.OwnApp())
+	return claims, nil
+}
+
 // checkHolder checks all but whether the session lives.
 func (s *Service) checkHolder(ctx context.Context, holder Holder) (*token.Claims, error) {
 	claims, err := s.verifyUnexpired(holder.Token, token.Bound)

@@ -12,7 +12,6 @@ import (
 	"github.com/sallyport-sso/sallyport/internal/activity"
 	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
-	"github.com/sallyport-sso/sallyport/internal/ratelimit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 )
 
@@ -73,7 +72,7 @@ func (s *Service) SignInBrowser(ctx context.Context, in BrowserSignIn) (cookie, 
 	}
 	session.Agent, session.ExpiresAt = in.Agent, session.until(session.AuthTime, seconds(s.BrowserTTL))
 	session.Rotation.Generation++
-	err = s.Limiter.Spend(ctx, func() error { return s.save(ctx, session) }, ratelimit.PerMinute("auth", user.ID.String()+":1", s.GrantRate))
+	err = s.Limiter.Spend(ctx, func() error { return s.save(ctx, session) }, s.userQuota("auth", user.ID, id.Sallyport))
 	if err != nil {
 		return "", "", err
 	}

@@ -90,7 +90,12 @@ func (c *grantCall) quotas(earned proven) []ratelimit.Limit {
 	if earned.session == nil {
 		return []ratelimit.Limit{client}
 	}
-	return []ratelimit.Limit{ratelimit.PerMinute("auth", earned.session.User.String()+":"+c.app.ID.String(), c.GrantRate), client}
+	return []ratelimit.Limit{c.userQuota("auth", earned.session.User, c.app.ID), client}
+}
+
+// userQuota is one user's share of a group in one application.
+func (s *Service) userQuota(group string, user id.User, app id.App) ratelimit.Limit {
+	return ratelimit.PerMinute(group, user.String()+":"+app.String(), s.GrantRate)
 }
 
 // beginChain returns the root session of a user who has just proved who they are.

@@ -63,7 +63,7 @@ func (s *Service) Mint(ctx context.Context, holder Holder, target id.App) (strin
 			return err
 		}
 		return s.save(ctx, pending)
-	}, ratelimit.PerMinute("handoff", source.User.String()+":"+source.App.String(), s.GrantRate))
+	}, s.userQuota("handoff", source.User, source.App))
 	return jwt, err
 }
 
@@ -204,17 +204,10 @@ func (s *Service) Reject(ctx context.Context, caller Holder, stolen string) erro
 	if _, err := token.Parse(stolen); err != nil {
 		return err
 	}
-	bound, err := s.verifyUnexpired(caller.Token, token.Bound)
+	bound, err := s.authenticateWithoutFactor(ctx, caller)
 	if err != nil {
 		return err
 	}
-	if err := s.checkBindings(ctx, bound, caller); err != nil {
-		return err
-	}
-	if err := s.checkLive(ctx, bound); err != nil {
-		return err
-	}
-	audit.Identify(ctx, bound.User, bound.OwnApp())
 
 	wrong := refusal.New(refusal.WrongCleanToken, "cleanjwt is not an unbound token of this user that is live or on record as spent")
 	unbound, err := s.Keys.Verify(stolen, token.Unbound)

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
-	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/internal/token"
 )
@@ -42,17 +41,10 @@ func (s *Service) signIDToken(ctx context.Context, session *Session, app *accoun
 // UserInfo returns the holder of a token with the openid scope, and what its scope shows of them. OpenID Connect's
 // clients know nothing of the factor, so it is not asked for.
 func (s *Service) UserInfo(ctx context.Context, holder Holder) (*token.Claims, token.Identity, error) {
-	claims, err := s.verifyUnexpired(holder.Token, token.Bound)
-	if err == nil {
-		err = s.checkBindings(ctx, claims, holder)
-	}
-	if err == nil {
-		err = s.checkLive(ctx, claims)
-	}
+	claims, err := s.authenticateWithoutFactor(ctx, holder)
 	if err != nil {
 		return nil, token.Identity{}, err
 	}
-	audit.Identify(ctx, claims.User, claims.OwnApp())
 	scope := splitScope(claims.Scope)
 	if !slices.Contains(scope, "openid") {
 		return nil, token.Identity{}, refusal.New(refusal.PermissionDenied, "this needs the openid scope")
