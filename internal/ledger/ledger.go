@@ -38,7 +38,7 @@ type Store interface {
 	SessionsOf(ctx context.Context, user id.User) ([]id.Session, error)
 
 	// SpendOnce reports whether this is the first use of a key in the time that it is remembered. A repeat of the
-	// write that spent it counts as the first.
+	// write that spent it counts as the first, and starts that time again.
 	SpendOnce(ctx context.Context, key, writeID string, remember time.Duration) (bool, error)
 
 	// Erase deletes a user's records, not necessarily in one step.

@@ -32,6 +32,11 @@ func (s *Service) EndOwnSession(ctx context.Context, uid id.User, sid id.Session
 	return s.Revoke(ctx, sid)
 }
 
+// RootOf returns the sign-in that a token's chain began with.
+func RootOf(bound *token.Claims) id.Session {
+	return append(slices.Clone(bound.Chain), bound.Session)[0]
+}
+
 // AnyChain picks every chain.
 func AnyChain(*Origin) bool { return true }
 
@@ -40,7 +45,7 @@ func AnyChain(*Origin) bool { return true }
 // It looks again until it finds none, since a browser may approve a new chain while it is being revoked.
 func (s *Service) EndOtherChains(ctx context.Context, bound *token.Claims, pick func(*Origin) bool) error {
 	const maxPasses = 10
-	own := append(slices.Clone(bound.Chain), bound.Session)[0]
+	own := RootOf(bound)
 	for range maxPasses {
 		var others []View
 		err := s.Store.each(ctx, bound.User, "", s.Now(), func(view View) bool {

@@ -53,6 +53,9 @@ func (s *Service) ConfirmAddress(ctx context.Context, bound *token.Claims, answe
 	if err := s.checkConfirmation(ctx, bound, user, proof, password); err != nil {
 		return nil, err
 	}
+	if err := s.claimGuest(ctx, bound); err != nil {
+		return nil, err
+	}
 	err = proof.Spend(ctx, func(mailcode.Use) (err error) {
 		var hashed account.NewPassword
 		if password != "" {

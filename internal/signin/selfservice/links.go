@@ -70,6 +70,9 @@ func (s *Service) Link(ctx context.Context, bound *token.Claims, prove func() (*
 	link, wasGuest := proof.Link(), user.IsGuest()
 	link.Origin = account.LinkedByPlayer
 	err = s.SignIns.WithinChangeLimit(ctx, user.ID, "link", func() error {
+		if err := s.claimGuest(ctx, bound); err != nil {
+			return err
+		}
 		if err := proof.Spend(ctx, provider.Spending{}); err != nil {
 			return err
 		}

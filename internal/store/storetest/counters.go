@@ -58,7 +58,10 @@ func keyIsSpentOnce(c ledgerCase) {
 	})
 	equal(c, len(winners), 1)
 	spend := func(writeID string) bool { return must(c.SpendOnce(c.Context(), "proof", writeID, time.Minute))(c) }
-	equal(c, []bool{spend(<-winners), spend("another")}, []bool{true, false})
-	c.advance(time.Minute)
+	c.advance(40 * time.Second)
+	equal(c, spend(<-winners), true)
+	c.advance(40 * time.Second)
+	equal(c, spend("another"), false)
+	c.advance(20 * time.Second)
 	equal(c, spend("another"), true)
 }
