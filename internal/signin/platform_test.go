@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/audit"
 	"github.com/sallyport-sso/sallyport/internal/id"
 	"github.com/sallyport-sso/sallyport/internal/mail"
 	"github.com/sallyport-sso/sallyport/internal/node"
@@ -171,6 +172,22 @@ func TestJunkTokensAreLimitedByAddressAndAnOutageIsNot(t *testing.T) {
 	elsewhere.Address = nodetest.Elsewhere(1)
 	_, err = platform(t, n, elsewhere, signin.Platform{Token: ticket(steam, steamID), Create: true}, "")
 	nodetest.Check(t, err)
+}
+
+func TestARefusedTokenOrCredentialIsAudited(t *testing.T) {
+	n := nodetest.Open(t)
+	app, steam := n.App(), n.Steam()
+	spent := ticket(steam, steamID)
+	for _, token := range []provider.Token{spent, spent, {Provider: "steam", Text: "14000000abcdef"}} {
+		_, _ = n.Platform(app, token)
+	}
+	_, _ = n.SignIns.SignIn(t.Context(), signin.Credential{JWT: "junk", App: app.ID}, signin.Attempt{Address: nodetest.Home()})
+	nodetest.Check(t, n.Audit.Flush(t.Context()))
+	for action, want := range map[string]int{"signin.wrong_platform_token": 2, "signin.wrong_credential": 1} {
+		if entries, err := n.Audit.List(t.Context(), audit.Filter{Action: action}, 10); err != nil || len(entries) != want {
+			t.Errorf("%s is recorded %d times, want %d: %v", action, len(entries), want, err)
+		}
+	}
 }
 
 func TestASignInThatRacesAnUnlinkGetsNoTokens(t *testing.T) {

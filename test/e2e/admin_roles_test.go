@@ -114,3 +114,14 @@ func TestAnOwnerRemainsAndALockedOutInstallationIsRecovered(t *testing.T) {
 	}
 	trade(s, harness.Sallyport(), old).WantOAuthError(t, 400, "invalid_grant", "OAU-213")
 }
+
+func TestAnOwnRoleCannotTakeTheNameOfABuiltInOne(t *testing.T) {
+	s := harness.Shared(t, harness.SQLite)
+	for _, name := range []string{"auditor", "app.999999.admin"} {
+		schema := &pb.Schema{Roles: map[string]*pb.SchemaRole{name: {Includes: []string{"support"}}}}
+		_, err := s.Admin.Permissions.MetaSchema(t.Context(), &pb.MetaSchemaRequest{Action: "save", ApplicationId: 1, Data: schema})
+		if err == nil || !strings.Contains(err.Error(), "belongs to a built-in role") {
+			t.Errorf("saving %s: %v", name, err)
+		}
+	}
+}

@@ -12,6 +12,7 @@ import (
 
 	pb "github.com/sallyport-sso/sallyport/gen/sallyport/v1"
 	"github.com/sallyport-sso/sallyport/internal/account"
+	"github.com/sallyport-sso/sallyport/internal/refusal"
 	"github.com/sallyport-sso/sallyport/test/harness"
 	"github.com/sallyport-sso/sallyport/test/standin"
 )
@@ -181,4 +182,17 @@ func TestAPlayerHasNoPermissionsInAnApplicationThatTheyAreBannedFrom(t *testing.
 	wantEqual(t, "by a question and in a token", mayChat(), []bool{true, true})
 	s.Ban(t, &pb.AddBanRequest{Uid: player.UID, AppId: game.ID, Reason: "Spam"})
 	wantEqual(t, "after the ban", mayChat(), []bool{false, false})
+}
+
+func TestABanWhoseMeaningIsInDoubtIsRefused(t *testing.T) {
+	s := harness.Shared(t, harness.SQLite)
+	player, tomorrow := s.NewUser(t), timestamppb.New(time.Now().Add(24*time.Hour))
+	for _, ban := range []*pb.AddBanRequest{{Ttl: -1}, {Ttl: 60, EndTime: tomorrow}} {
+		ban.Uid, ban.Reason = player.UID, "Spam"
+		harness.WantReason(t, failure(s.Admin.Bans.AddBan(t.Context(), ban)), refusal.InvalidArgument)
+	}
+	misplaced := &pb.User{Email: harness.Unique("banned") + "@example.com", Bans: []*pb.Ban{{Reason: "Spam"}}}
+	imported, err := s.Admin.Users.ImportUsers(t.Context(), &pb.ImportUsersRequest{Users: []*pb.PortableUser{{User: misplaced}}})
+	harness.Check(t, err)
+	wantEqual(t, "a user whose ban would be dropped", []int{int(imported.GetCreated()), len(imported.GetProblems())}, []int{0, 1})
 }

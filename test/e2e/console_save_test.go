@@ -94,7 +94,8 @@ func TestAGrantSaysWhatItReplaced(t *testing.T) {
 	if said := grant("--ttl", "1h"); !strings.Contains(said, "replaces the same role, held for good") {
 		t.Errorf("the command said %q", said)
 	}
-	give := ownersBrowser(t, s).Open("/console/apps/"+app.String()+"/assignments?uid=1").Form("/assignments").With("uid", user.UID)
+	withoutRows := "/console/apps/" + app.String() + "/assignments?uid=" + s.NewUser(t).UID // Its only form gives a role.
+	give := ownersBrowser(t, s).Open(withoutRows).Form("/assignments").With("uid", user.UID)
 	give.With("unit", "forever").Send().Want(200, "replaces the same role, held until 20")
 	imported, err := s.Admin.Roles.ImportAssignments(t.Context(), &pb.ImportAssignmentsRequest{AppId: app.ID, DryRun: true, Assignments: []*pb.Assignment{
 		{Uid: user.UID, Role: "banned", ExpireTime: timestamppb.New(time.Now().Add(time.Hour))},

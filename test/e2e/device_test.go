@@ -39,6 +39,7 @@ func TestADeviceSignsInOnceItsUserAllowsIt(t *testing.T) {
 		}
 
 		browser.Open(declined.Text("verification_uri_complete")).Submit("/device", "answer", "deny")
+		browser.Open(declined.Text("verification_uri_complete")).Want(404, "has been used")
 		poll(app, declined.Text("device_code")).WantOAuthError(t, 400, "access_denied", "DEVICE_DENIED")
 		browser.Open("/account").Submit("/signout").Want(200, "signed out")
 		s.WantLive(t, won[0].Granted(t))

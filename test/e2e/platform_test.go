@@ -61,6 +61,12 @@ func TestAGameSignsAPlayerInByAPlatformsToken(t *testing.T) {
 
 		ticket = steam.Ticket(player)
 		exchange(s, app, name, ticket, "actor_token", "x").WantOAuthError(t, 400, "invalid_request", "INVALID_ARGUMENT")
+		exchange(s, app, name, ticket, "requested_token_type", "urn:ietf:params:oauth:token-type:saml2").
+			WantOAuthError(t, 400, "invalid_request", "INVALID_ARGUMENT")
+		s.OAuth("token", app, "grant_type", exchangeGrant, "subject_token_type", name, "subject_token", ticket).
+			WantOAuthError(t, 400, "invalid_request", "INVALID_ARGUMENT")
+		rename := &pb.UpdateProviderRequest{Name: name, Provider: &pb.Provider{Name: "other"}, UpdateMask: &fieldmaskpb.FieldMask{Paths: []string{"name"}}}
+		harness.WantReason(t, failure(s.Admin.Providers.UpdateProvider(t.Context(), rename)), refusal.InvalidArgument)
 		granted := exchange(s, app, name, ticket, "scope", "openid")
 		wantEqual(t, "the exchange", []any{granted.Text("owner_id"), granted.Text("issued_token_type"), harness.Claims(t, granted.Text("id_token"))["amr"]},
 			[]any{made.Text("uid"), "urn:ietf:params:oauth:token-type:access_token", nil})

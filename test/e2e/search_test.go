@@ -69,7 +69,10 @@ func TestASearchComesInPagesAndSaysWhenItStoppedEarly(t *testing.T) {
 		wantEqual(t, "who was found", slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want)))
 		wantEqual(t, "it stopped early", stopped || size == 7, true)
 	}
-	for _, bad := range []*pb.ListUsersRequest{{Search: "a", PageToken: "9.0."}, {Filter: "cheats"}, {Search: strings.Repeat("a", 600)}, {Search: "a", Count: true}} {
+	for _, bad := range []*pb.ListUsersRequest{
+		{Search: "a", PageToken: "9.0."}, {Filter: "cheats"}, {Search: strings.Repeat("a", 600)}, {Search: "a", Count: true},
+		{Login: "a@example.com", Filter: "banned"},
+	} {
 		harness.WantReason(t, failure(s.Admin.Users.ListUsers(t.Context(), bad)), refusal.InvalidArgument)
 	}
 }

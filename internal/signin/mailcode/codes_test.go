@@ -50,6 +50,7 @@ func TestACodeLastsFifteenMinutesAndServesOnePurpose(t *testing.T) {
 	}
 	_, err := n.SignIns.Codes.Check(t.Context(), mail.ResetCode, answer)
 	nodetest.Refused(t, err, refusal.CodeWrong)
+	nodetest.Refused(t, check(t, n, mailcode.Answer{Code: answer.Code}), refusal.InvalidArgument)
 	n.Jump(15*time.Minute - time.Second)
 	nodetest.Check(t, check(t, n, answer))
 	n.Jump(2 * time.Second)

@@ -107,7 +107,17 @@ func TestBadNamesAndLabelsAreRefusedAndNothingIsCalled(t *testing.T) {
 	for _, name := range []string{"", "1st", "a:b", "a/b", "a,b", "stéam", strings.Repeat("a", 33)} {
 		nodetest.Refused(t, create(name, ""), refusal.InvalidArgument)
 	}
-	nodetest.Refused(t, create("beta", "a\nb"), refusal.InvalidArgument)
+	for _, label := range []string{"a\nb", "a\xffb", strings.Repeat("é", 41)} {
+		nodetest.Refused(t, create("beta", label), refusal.InvalidArgument)
+	}
+	_, err := n.Providers.Create(t.Context(), "beta", provider.Options{Settings: steam.Settings()}, strings.Repeat("a", 8<<10+1))
+	if nodetest.Refused(t, err, refusal.InvalidArgument); !strings.Contains(err.Error(), "at most 8192 bytes") {
+		t.Errorf("a huge secret is refused with %v", err)
+	}
+	for _, token := range []provider.Token{{Provider: "steam", Text: " "}, {Text: steam.Ticket(steamID)}} {
+		_, err = n.Providers.Verify(t.Context(), token)
+		nodetest.Refused(t, err, refusal.InvalidArgument)
+	}
 	nodetest.Refused(t, create("Steam", ""), refusal.AlreadyExists)
 	for i := range 31 {
 		nodetest.Check(t, create(fmt.Sprint("p", i), ""))
@@ -126,6 +136,27 @@ func travel(t *testing.T, n *nodetest.Node, name string, approve func(testing.TB
 	back, err := url.Parse(approve(t, address))
 	nodetest.Check(t, err)
 	return provider.Key{State: back.Query().Get("state"), Browser: "a browser"}, back.Query()
+}
+
+func TestATripDoesNotOutliveItsProvider(t *testing.T) {
+	n := nodetest.Open(t)
+	issuer := n.Issuer("oidc")
+	key, returned := travel(t, n, "oidc", issuer.Approve)
+	_, err := n.Trips.Return(t.Context(), "oidc", key, returned)
+	nodetest.Check(t, errors.Join(err, n.Providers.Delete(t.Context(), "oidc", false)))
+	n.Issuer("oidc") // Another issuer under the same name must not inherit what the first has vouched for.
+	_, _, err = n.Trips.Proof(t.Context(), key)
+	nodetest.Refused(t, err, refusal.TokenExpired)
+}
+
+func TestAProviderForGamesAloneBeginsNoTrip(t *testing.T) {
+	n := nodetest.Open(t)
+	_, err := n.Providers.Create(t.Context(), "google", provider.Options{Settings: standin.Issuer(t, "google").Settings()}, "")
+	nodetest.Check(t, err)
+	_, err = n.Trips.Begin(t.Context(), provider.Trip{Provider: "google", Next: "/account"}, "a browser", nodetest.Home())
+	if nodetest.Refused(t, err, refusal.NotEnabled); !strings.Contains(err.Error(), "google is not set up for browsers") {
+		t.Errorf("the refusal does not name the provider: %v", err)
+	}
 }
 
 func TestATripIsOneBrowsersAndOneProvidersAndLastsFifteenMinutes(t *testing.T) {
