@@ -11,7 +11,7 @@ import (
 )
 
 // firstRelease is the commit of format version 1.
-const firstRelease = "f621586"
+const firstRelease = "f6215860f6515d971efd4c6b70606f8b354fb817"
 
 // unpackFirstRelease writes its source into a folder, once for all tests.
 var unpackFirstRelease = sync.OnceValues(func() (string, error) {
