@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sallyport-sso/sallyport/internal/id"
+	"github.com/sallyport-sso/sallyport/internal/token"
 )
 
 // maxInChain is how many revoked sessions of a chain are shown, and how many others.
@@ -32,11 +33,16 @@ func (s *Service) Chain(ctx context.Context, sid id.Session) (views []View, cut 
 	return inTreeOrder(views), cut, err
 }
 
-func (s *Session) root() id.Session {
-	if len(s.Chain) == 0 {
-		return s.ID
+// RootOf returns the sign-in that a token's chain began with.
+func RootOf(bound *token.Claims) id.Session { return firstOf(bound.Chain, bound.Session) }
+
+func (s *Session) root() id.Session { return firstOf(s.Chain, s.ID) }
+
+func firstOf(ancestors []id.Session, own id.Session) id.Session {
+	if len(ancestors) == 0 {
+		return own
 	}
-	return s.Chain[0]
+	return ancestors[0]
 }
 
 func inTreeOrder(views []View) []View {

@@ -32,11 +32,6 @@ func (s *Service) EndOwnSession(ctx context.Context, uid id.User, sid id.Session
 	return s.Revoke(ctx, sid)
 }
 
-// RootOf returns the sign-in that a token's chain began with.
-func RootOf(bound *token.Claims) id.Session {
-	return append(slices.Clone(bound.Chain), bound.Session)[0]
-}
-
 // AnyChain picks every chain.
 func AnyChain(*Origin) bool { return true }
 
