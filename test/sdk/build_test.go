@@ -1,5 +1,6 @@
 // Package sdk holds the C++ and the C# SDK to one set of scenarios, against the built server. Each SDK is worked through
 // a driver, in cpp/ and csharp/. With SDK_SANITIZERS=1, the C++ one runs under the address and the thread sanitizer.
+// With SDK_DOTNET=1, the C# one runs on .NET as well as on Mono.
 package sdk
 
 import (
@@ -26,10 +27,14 @@ type language struct {
 }
 
 var languages = func() []language {
-	if os.Getenv("SDK_SANITIZERS") == "" {
-		return []language{cpp("cpp", ""), csharp()}
+	all := []language{cpp("cpp", ""), csharp()}
+	if os.Getenv("SDK_SANITIZERS") != "" {
+		all = []language{cpp("cpp-address", "address,undefined"), cpp("cpp-thread", "thread"), csharp()}
 	}
-	return []language{cpp("cpp-address", "address,undefined"), cpp("cpp-thread", "thread"), csharp()}
+	if os.Getenv("SDK_DOTNET") != "" {
+		all = append(all, dotnet())
+	}
+	return all
 }()
 
 func run(dir string, command ...string) error {
@@ -60,6 +65,20 @@ func csharp() language {
 			return nil, err
 		}
 		return []string{"mono", driver}, run("csharp", "mcs", "-warnaserror", "-r:"+library, "-r:System.Net.Http", "-out:"+driver, "Driver.cs")
+	})}
+}
+
+// dotnet builds the SDK from its project file, with whichever .NET is installed.
+func dotnet() language {
+	return language{"dotnet", []string{"dotnet"}, sync.OnceValues(func() ([]string, error) {
+		dir := filepath.Join(harness.RunDir(), "dotnet")
+		offline, err := filepath.Abs("csharp/Offline.props")
+		if err != nil {
+			return nil, err
+		}
+		return []string{"dotnet", filepath.Join(dir, "bin/Driver/release/Driver.dll")}, run("csharp",
+			"env", "DOTNET_CLI_TELEMETRY_OPTOUT=1", "DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE=1",
+			"dotnet", "build", "-c", "Release", "--disable-build-servers", "--artifacts-path", dir, "-p:DirectoryBuildPropsPath="+offline)
 	})}
 }
 
