@@ -19,40 +19,50 @@ import (
 )
 
 const (
-	maxRatio  = 1.5
-	maxPeakMB = 200
-	patience  = 10 * time.Minute
+	smallImport = 100_000
+	largeImport = 1_000_000
+	maxRatio    = 1.5
+	maxPeakMB   = 200
+	patience    = 10 * time.Minute
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }
 
-// BenchmarkImport imports each size once, into a new server, and fails if a target is missed.
+// BenchmarkImport compares a large import with small ones of the same format, and fails if a target is missed. Half of the
+// small ones come before it and half after, so that a drift in the machine's speed cancels out.
 func BenchmarkImport(b *testing.B) {
-	var smallest float64
-	for _, c := range []struct {
-		format string
-		users  int
-	}{{"csv", 100_000}, {"csv", 1_000_000}, {"json", 1_000_000}} {
-		b.Run(fmt.Sprint(c.format, c.users), func(b *testing.B) {
-			users := c.users
-			took, serverMB, commandMB := importOnce(b, c.format, users)
-			each := float64(took.Microseconds()) / float64(users)
-			if smallest == 0 {
-				smallest = each
-			}
-			b.ReportMetric(float64(took), "ns/op")
-			b.ReportMetric(each, "µs/user")
-			b.ReportMetric(each/smallest, "ratio")
+	for _, format := range []string{"csv", "json"} {
+		b.Run(format, func(b *testing.B) {
+			small := importSmall(b, format)
+			took, serverMB, commandMB := importOnce(b, format, largeImport)
+			small = (small + importSmall(b, format)) / 2
+			large := float64(took.Microseconds()) / largeImport
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(small, "small-µs/user")
+			b.ReportMetric(large, "large-µs/user")
+			b.ReportMetric(large/small, "ratio")
 			b.ReportMetric(serverMB, "server-MB")
 			b.ReportMetric(commandMB, "command-MB")
-			if each/smallest > maxRatio || max(serverMB, commandMB) >= maxPeakMB {
+			if large/small > maxRatio || max(serverMB, commandMB) >= maxPeakMB {
 				b.Errorf("%.0f µs a user, ratio %.2f, server %.0f MB, command %.0f MB; want a ratio of at most %.1f and under %d MB",
-					each, each/smallest, serverMB, commandMB, maxRatio, maxPeakMB)
+					large, large/small, serverMB, commandMB, maxRatio, maxPeakMB)
 			}
 		})
 	}
 }
 
+// importSmall returns the mean of microseconds for each user, over a few small imports.
+func importSmall(b *testing.B, format string) float64 {
+	const rounds = 3
+	var total time.Duration
+	for range rounds {
+		took, _, _ := importOnce(b, format, smallImport)
+		total += took
+	}
+	return float64(total.Microseconds()) / (rounds * smallImport)
+}
+
+// importOnce imports into a new server.
 func importOnce(b *testing.B, format string, users int) (took time.Duration, serverMB, commandMB float64) {
 	ctx, cancel := context.WithTimeout(b.Context(), patience)
 	defer cancel()
