@@ -15,8 +15,9 @@ import (
 // scattered is a user's part of their nickname and address. Sorted names would flatter the indexes.
 func scattered(uid int) string { return fmt.Sprintf("%08x", uint32(uid)*2654435761) }
 
-func growTo(b *testing.B, s *harness.Server, from, to int) {
-	for first := from; first < to; first += 1000 {
+func serverWith(b *testing.B, setUp harness.Ledger, users int) *harness.Server {
+	s := harness.Start(b, setUp)
+	for first := 0; first < users; first += 1000 {
 		batch := new(pb.ImportUsersRequest)
 		for uid := first + 1; uid <= first+1000; uid++ {
 			batch.Users = append(batch.Users, &pb.PortableUser{User: &pb.User{
@@ -26,23 +27,28 @@ func growTo(b *testing.B, s *harness.Server, from, to int) {
 		_, err := s.Admin.Users.ImportUsers(b.Context(), batch)
 		harness.Check(b, err)
 	}
+	return s
 }
 
-// medianSearch is the time of the console's first page, over 101 searches.
-func medianSearch(b *testing.B, s *harness.Server, text func(uid int) string) time.Duration {
-	var times []time.Duration
-	for uid := 100; uid < 100_000; uid += 990 {
-		began := time.Now()
-		page, err := s.Admin.Users.ListUsers(b.Context(), &pb.ListUsersRequest{Search: text(uid), PageSize: 50})
-		if times = append(times, time.Since(began)); err != nil || len(page.GetUsers()) == 0 {
-			b.Fatalf("%s found %v, %v", text(uid), page, err)
+// medianSearches gives the time of the console's first page on each server, over 1,000 searches.
+// The servers take turns, so that a drift in the machine's speed meets both alike.
+func medianSearches(b *testing.B, small, large *harness.Server, text func(uid int) string) (onSmall, onLarge time.Duration) {
+	var times [2][]time.Duration
+	for uid := 100; uid < 99_100; uid += 99 {
+		for i, s := range []*harness.Server{small, large} {
+			began := time.Now()
+			page, err := s.Admin.Users.ListUsers(b.Context(), &pb.ListUsersRequest{Search: text(uid), PageSize: 50})
+			if times[i] = append(times[i], time.Since(began)); err != nil || len(page.GetUsers()) == 0 {
+				b.Fatalf("%s found %v, %v", text(uid), page, err)
+			}
 		}
 	}
-	slices.Sort(times)
-	return times[len(times)/2]
+	slices.Sort(times[0])
+	slices.Sort(times[1])
+	return times[0][len(times[0])/2], times[1][len(times[1])/2]
 }
 
-// BenchmarkSearch grows one directory from 100,000 users to a million, and fails if a search takes twice as long then.
+// BenchmarkSearch compares a directory of a million users with one of 100,000, and fails if a search takes twice as long there.
 func BenchmarkSearch(b *testing.B) {
 	searches := map[string]func(int) string{
 		"uid":   func(uid int) string { return fmt.Sprint(uid) },
@@ -50,20 +56,15 @@ func BenchmarkSearch(b *testing.B) {
 	}
 	for _, setUp := range []harness.Ledger{harness.SQLite, harness.Hosted} {
 		b.Run(string(setUp), func(b *testing.B) {
-			s, small := harness.Start(b, setUp), map[string]time.Duration{}
-			growTo(b, s, 0, 100_000)
+			few, many := serverWith(b, setUp, 100_000), serverWith(b, setUp, 1_000_000)
 			for name, text := range searches {
-				small[name] = medianSearch(b, s, text)
-			}
-			growTo(b, s, 100_000, 1_000_000)
-			for name, text := range searches {
-				large := medianSearch(b, s, text)
+				small, large := medianSearches(b, few, many, text)
 				b.ReportMetric(large.Seconds()*1000, name+"-ms")
-				if b.ReportMetric(float64(large)/float64(small[name]), name+"-ratio"); large > 2*small[name] {
-					b.Errorf("a search by %s took %v, and then %v", name, small[name], large)
+				if b.ReportMetric(float64(large)/float64(small), name+"-ratio"); large > 2*small {
+					b.Errorf("a search by %s took %v with 100,000 users, and %v with a million", name, small, large)
 				}
 			}
-			besideFullSearches(b, s)
+			besideFullSearches(b, many)
 		})
 	}
 }
@@ -80,12 +81,12 @@ func besideFullSearches(b *testing.B, s *harness.Server) {
 			b.Error(err)
 		}
 	}
-	began := time.Now()
-	search()
-	b.ReportMetric(time.Since(began).Seconds()*1000, "part-ms")
+	var ratios, times []float64
+	for range 7 {
+		began := time.Now()
+		search()
+		times = append(times, time.Since(began).Seconds()*1000)
 
-	var ratios []float64
-	for range 3 {
 		quiet := rateOf(b, signIn)
 		var admins sync.WaitGroup
 		var over atomic.Bool
@@ -101,5 +102,7 @@ func besideFullSearches(b *testing.B, s *harness.Server) {
 		admins.Wait()
 	}
 	slices.Sort(ratios)
-	b.ReportMetric(ratios[1], "sign-ins-ratio")
+	slices.Sort(times)
+	b.ReportMetric(times[len(times)/2], "part-ms")
+	b.ReportMetric(ratios[len(ratios)/2], "sign-ins-ratio")
 }
