@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -47,8 +46,7 @@ func BenchmarkBesideAHungProvider(b *testing.B) {
 		players.Wait()
 	}
 	for name, ratios := range rates {
-		slices.Sort(ratios)
-		b.ReportMetric(ratios[len(ratios)/2], name+"-ratio")
+		b.ReportMetric(harness.Median(ratios), name+"-ratio")
 	}
 }
 

@@ -2,7 +2,6 @@ package bench
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -43,9 +42,7 @@ func medianSearches(b *testing.B, small, large *harness.Server, text func(uid in
 			}
 		}
 	}
-	slices.Sort(times[0])
-	slices.Sort(times[1])
-	return times[0][len(times[0])/2], times[1][len(times[1])/2]
+	return harness.Median(times[0]), harness.Median(times[1])
 }
 
 // BenchmarkSearch compares a directory of a million users with one of 100,000, and fails if a search takes twice as long there.
@@ -101,8 +98,6 @@ func besideFullSearches(b *testing.B, s *harness.Server) {
 		over.Store(true)
 		admins.Wait()
 	}
-	slices.Sort(ratios)
-	slices.Sort(times)
-	b.ReportMetric(times[len(times)/2], "part-ms")
-	b.ReportMetric(ratios[len(ratios)/2], "sign-ins-ratio")
+	b.ReportMetric(harness.Median(times), "part-ms")
+	b.ReportMetric(harness.Median(ratios), "sign-ins-ratio")
 }

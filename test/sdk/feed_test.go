@@ -2,7 +2,6 @@ package sdk
 
 import (
 	"net/http"
-	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -127,7 +126,6 @@ func BenchmarkVerify(b *testing.B) {
 		}
 	}
 	for name, all := range times {
-		slices.Sort(all)
-		b.ReportMetric(all[len(all)/2]/count/1000, name+"-µs")
+		b.ReportMetric(harness.Median(all)/count/1000, name+"-µs")
 	}
 }
